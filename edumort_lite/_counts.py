@@ -1,0 +1,107 @@
+"""The columns of the counts table, and what each may hold."""
+
+from collections.abc import Hashable
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from ._errors import InputError
+from ._types import Flags, Floats
+
+REQUIRED = ("age", "deaths", "exposure")
+RESERVED = (*REQUIRED, "width", "education", "cause")
+
+
+def key_columns(counts: pd.DataFrame) -> list[str]:
+    """The columns that tell one population from another: the strata, then education."""
+    strata = [column for column in counts.columns if column not in RESERVED]
+    return [*strata, "education"] if "education" in counts.columns else strata
+
+
+def describe(labels: pd.DataFrame, row: int) -> str:
+    """One row of labels in words, such as ``sex=female, year=1992``."""
+    return ", ".join(f"{column}={labels[column].iloc[row]}" for column in labels.columns)
+
+
+def reject_rows(counts: pd.DataFrame, bad: Flags, column: Hashable, fault: str) -> None:
+    """Raise for the first bad row, if there is one."""
+    if not bad.any():
+        return
+    row = int(bad.argmax())
+    labels = counts[[*key_columns(counts), "age"]]
+    others = f" and {bad.sum() - 1} more" if bad.sum() > 1 else ""
+    raise InputError(
+        f"Column '{column}' holds '{counts[column].iloc[row]}' in row {counts.index[row]} "
+        f"({describe(labels, row)}){others}: {fault}."
+    )
+
+
+def check_columns(counts: pd.DataFrame) -> None:
+    if not isinstance(counts, pd.DataFrame):
+        raise InputError(f"The counts table must be a DataFrame, not {type(counts).__name__}.")
+    if counts.columns.has_duplicates:
+        repeated = counts.columns[counts.columns.duplicated()][0]
+        raise InputError(f"The counts table has two columns '{repeated}': rename or drop one.")
+    missing = [column for column in REQUIRED if column not in counts.columns]
+    if missing:
+        raise InputError(
+            f"The counts table lacks the columns {missing}; it has {list(counts.columns)}. "
+            "Rename your columns, or call reset_index() if these are in the index."
+        )
+    if counts.empty:
+        raise InputError("The counts table has no rows: check the filter that made it.")
+    for column in (*key_columns(counts), "cause"):
+        if column in counts.columns:
+            unlabelled = counts[column].isna().to_numpy()
+            reject_rows(counts, unlabelled, column, "give every row a label")
+
+
+def read_ages(counts: pd.DataFrame) -> Floats:
+    # Ages that arrive as text ("5", "10") are numbers all the same.
+    age = pd.to_numeric(counts["age"].to_numpy(), errors="coerce").astype(float)
+    fault = "give the lower bound of the age group as a number, such as 30 for 30-34"
+    reject_rows(counts, ~np.isfinite(age) | (age < 0), "age", fault)
+    return np.asarray(age)
+
+
+def read_widths(counts: pd.DataFrame) -> Floats:
+    width = _read_numbers(counts, "width")
+    reject_rows(counts, ~(width > 0), "width", "give a positive width, or inf for an open group")
+    return width
+
+
+def read_deaths_and_exposure(counts: pd.DataFrame) -> tuple[Floats, Floats]:
+    deaths, exposure = _read_numbers(counts, "deaths"), _read_numbers(counts, "exposure")
+    # NaN in both is how one method tells the next that a cell is undefined.
+    undefined = np.isnan(deaths) & np.isnan(exposure)
+    for column, values in (("deaths", deaths), ("exposure", exposure)):
+        missing = np.isnan(values) & ~undefined
+        reject_rows(counts, missing, column, "fill in the missing count (0 if there is none)")
+        impossible = (values < 0) | np.isinf(values)
+        reject_rows(counts, impossible, column, "counts must be finite and not negative")
+    return deaths, exposure
+
+
+def require_ordered_education(counts: pd.DataFrame) -> None:
+    if "education" not in counts.columns:
+        raise InputError("Ranking needs an 'education' column in the counts table.")
+    dtype = counts["education"].dtype
+    ordered = dtype.ordered if isinstance(dtype, pd.CategoricalDtype) else dtype.kind in "iuf"
+    if not ordered:
+        raise InputError(
+            f"Column 'education' has no order; its labels are {list(counts['education'].unique())}"
+            ". Use integer codes, or pd.Categorical(counts['education'], "
+            "categories=[lowest, ..., highest], ordered=True)."
+        )
+
+
+def _read_numbers(counts: pd.DataFrame, column: str) -> Floats:
+    values = counts[column]
+    if values.dtype.kind not in "iuf":
+        # Text is never converted: "1.234" is one number in Britain and another in Spain.
+        values = values.astype(object)
+        is_number = np.array([isinstance(v, Real) and not isinstance(v, bool) for v in values])
+        text = ~is_number & values.notna().to_numpy()
+        reject_rows(counts, text, column, "this is not stored as a number; convert the column")
+    return values.to_numpy(dtype=float, na_value=np.nan)

@@ -1,0 +1,35 @@
+"""What the package raises and how it warns."""
+
+import inspect
+import warnings
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """Malformed input. The message says where, and how to mend it."""
+
+
+class DataWarning(UserWarning):
+    """Well-formed input with an undefined result, or one that needed special treatment."""
+
+
+class DataUnavailableError(OSError):
+    """A real data set is not in the cache and could not be downloaded."""
+
+
+class MismatchError(AssertionError):
+    """A computed number differs from the printed one at the printed precision."""
+
+
+def warn(message: str) -> None:
+    """Issue a DataWarning that points at the user's line, however deep the call."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise InputError(f"Unknown {name} {value!r}: choose from {listed}.")

@@ -1,0 +1,240 @@
+"""The one place where a counts table becomes dense arrays, and arrays become a table again."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from . import _counts
+from ._errors import InputError
+from ._types import Flags, Floats, Integers
+
+_PLACES_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Counts as arrays with a row for each population and a column for each of its ages.
+
+    A population is one combination of the strata and education. One with fewer age groups than
+    the others is padded at the end, with NaN for its age and width.
+    """
+
+    keys: pd.DataFrame
+    age: Floats
+    width: Floats
+    exposure: Floats
+    deaths_by_cause: Floats  # causes on a last axis, of length one if the table has none
+    causes: pd.DataFrame | None
+    widths_given: bool
+
+    @property
+    def deaths(self) -> Floats:
+        return np.asarray(self.deaths_by_cause.sum(axis=-1))
+
+    @property
+    def present(self) -> Flags:
+        return ~np.isnan(self.age)
+
+    def population(self, row: int) -> str:
+        return _counts.describe(self.keys, row) or "the table"
+
+    def places(self, flagged: Flags) -> str:
+        """The flagged age groups in words, for a message."""
+        rows, slots = np.nonzero(flagged)
+        named = [
+            f"age {self.age[row, slot]:g} of {self.population(row)}"
+            for row, slot in zip(rows[:_PLACES_NAMED], slots, strict=False)
+        ]
+        if len(rows) > _PLACES_NAMED:
+            named.append(f"and {len(rows) - _PLACES_NAMED} more")
+        return "; ".join(named)
+
+    def by_population(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """A table with a row for each population."""
+        return _beside(self.keys, columns)
+
+    def by_age(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """A table with a row for each population and age."""
+        present = self.present
+        age = self.age[present]
+        values = {name: column[present] for name, column in columns.items()}
+        return _beside(
+            self.keys.take(np.nonzero(present)[0]),
+            {"age": age.astype(np.int64) if (age % 1 == 0).all() else age, **values},
+        )
+
+    def to_counts(self) -> pd.DataFrame:
+        widths = {"width": self.width} if self.widths_given else {}
+        table = self.by_age({**widths, "deaths": self.deaths, "exposure": self.exposure})
+        if self.causes is None:
+            return table
+        table = table.merge(self.causes, how="cross")
+        table["deaths"] = self.deaths_by_cause[self.present].ravel()
+        return table[[*self.keys.columns, "age", *widths, "cause", "deaths", "exposure"]]
+
+
+def validate_counts(counts: pd.DataFrame) -> None:
+    """Raise ``InputError`` unless ``counts`` is a well-formed counts table.
+
+    Every method makes the same checks, so this is only needed to test a table early.
+    """
+    to_grid(counts)
+
+
+def to_grid(counts: pd.DataFrame) -> Grid:
+    _counts.check_columns(counts)
+    age = _counts.read_ages(counts)
+    deaths, exposure = _counts.read_deaths_and_exposure(counts)
+    population, keys = group_rows(counts[_counts.key_columns(counts)])
+    cause, causes = group_rows(counts[["cause"] if "cause" in counts.columns else []])
+
+    cell = _subdivide(population, age)
+    repeated = np.bincount(pair := cell * len(causes) + cause)[pair] > 1
+    fault = "the same cell is given twice; sum the rows, or add the column that tells them apart"
+    _counts.reject_rows(counts, repeated, "age", fault)
+
+    slot = _place_in_group(population, cell)
+    shape = (len(keys), slot.max() + 1)
+
+    def spread(values: Floats, column: str, padding: float) -> Floats:
+        dense = np.full(shape, padding)
+        dense[population, slot] = values
+        if len(causes) > 1:
+            same = np.isclose(dense[population, slot], values, rtol=1e-9, atol=0, equal_nan=True)
+            fault = "other causes at this age have another value; repeat the same one on each"
+            _counts.reject_rows(counts, ~same, column, fault)
+        return dense
+
+    deaths_by_cause = np.zeros((*shape, len(causes)))
+    deaths_by_cause[population, slot, cause] = deaths
+    ages = spread(age, "age", np.nan)
+    widths_given = "width" in counts.columns
+    grid = Grid(
+        keys=keys,
+        age=ages,
+        width=(
+            spread(_counts.read_widths(counts), "width", np.nan)
+            if widths_given
+            else _widths_from(ages)
+        ),
+        exposure=spread(exposure, "exposure", 0.0),
+        deaths_by_cause=deaths_by_cause,
+        causes=causes if "cause" in counts.columns else None,
+        widths_given=widths_given,
+    )
+    _check_age_groups(grid, counts)
+    return grid
+
+
+def group_rows(labels: pd.DataFrame) -> tuple[Integers, pd.DataFrame]:
+    """Number the distinct rows in sorted order; give each row's number, and the distinct rows."""
+    group = np.zeros(len(labels), dtype=np.intp)
+    for column in labels.columns:
+        group = _subdivide(group, labels[column])
+    return group, labels.take(_one_member(group)).reset_index(drop=True)
+
+
+def gather(grid: Grid, columns: Sequence[str]) -> Grid:
+    """Set side by side the populations that differ only in ``columns``.
+
+    Deaths and exposure gain an axis after the age axis, in the order of those columns' values.
+    A stratum with fewer members than the others is padded with zeros.
+    """
+    group, keys = group_rows(grid.keys.drop(columns=list(columns)))
+    _require_same_ages(grid, group)
+    member = _place_in_group(group, _subdivide(group, np.arange(len(group))))
+
+    def side_by_side(values: Floats) -> Floats:
+        dense = np.zeros((len(keys), values.shape[1], member.max() + 1, *values.shape[2:]))
+        dense[group, :, member] = values
+        return dense
+
+    example = _one_member(group)
+    return Grid(
+        keys=keys,
+        age=grid.age[example],
+        width=grid.width[example],
+        exposure=side_by_side(grid.exposure),
+        deaths_by_cause=side_by_side(grid.deaths_by_cause),
+        causes=grid.causes,
+        widths_given=grid.widths_given,
+    )
+
+
+def _subdivide(group: Integers, values: "pd.Series | Floats | Integers") -> Integers:
+    codes, distinct = pd.factorize(values, sort=True)
+    return pd.factorize(group * len(distinct) + codes, sort=True)[0] if group.any() else codes
+
+
+def _one_member(group: Integers) -> Integers:
+    member = np.empty(group.max() + 1, dtype=np.intp)
+    member[group] = np.arange(len(group))
+    return member
+
+
+def _place_in_group(group: Integers, subgroup: Integers) -> Integers:
+    """0 for each group's first subgroup, 1 for its second, and so on."""
+    sizes = np.bincount(group[_one_member(subgroup)])
+    return subgroup - (np.cumsum(sizes) - sizes)[group]
+
+
+def _widths_from(age: Floats) -> Floats:
+    width = np.diff(age, append=np.nan)
+    return np.where(np.isnan(width) & ~np.isnan(age), np.inf, width)
+
+
+def _check_age_groups(grid: Grid, counts: pd.DataFrame) -> None:
+    # A column of rates or of age labels would turn each row into a life table of its own.
+    lone = grid.present.sum(axis=1) == 1
+    if lone.mean() > 0.5 and np.ptp(grid.age[lone, 0]) > 0:
+        strata = [column for column in grid.keys.columns if column != "education"]
+        suspects = [
+            column
+            for column in strata
+            if not counts.drop(columns=[column, "deaths", "exposure"]).duplicated().any()
+        ]
+        suspect = counts[suspects or list(grid.keys.columns)].nunique().idxmax()
+        raise InputError(
+            "Most strata hold a single age group, because every extra column is a stratum. "
+            f"Drop any that changes with age, such as a rate or a label: look at '{suspect}'."
+        )
+    if grid.widths_given:
+        step = _widths_from(grid.age)
+        followed = np.isfinite(step)
+        for bad, fault in (
+            (followed & (grid.width > step + 1e-9), "overlaps the next one"),
+            (followed & (grid.width < step - 1e-9), "ends before the next one starts"),
+        ):
+            if bad.any():
+                raise InputError(
+                    f"An age group {fault} ({grid.places(bad)}): "
+                    "correct 'width', or add the missing rows."
+                )
+    elif "education" in grid.keys.columns:
+        # Without widths, a missing row would silently widen the age group before it.
+        _require_same_ages(grid, group_rows(grid.keys.drop(columns="education"))[0])
+
+
+def _require_same_ages(grid: Grid, group: Integers) -> None:
+    peer = _one_member(group)[group]
+    for bounds in (grid.age, grid.width):
+        differs = ~np.isclose(bounds, bounds[peer], equal_nan=True)
+        if not differs.any():
+            continue
+        row, slot = np.argwhere(differs)[0]
+        age = np.fmin(grid.age[row, slot], grid.age[peer[row], slot])
+        raise InputError(
+            f"The age groups of ({grid.population(row)}) and ({grid.population(peer[row])}) "
+            f"differ from age {age:g} on. Give both the same groups; an empty cell needs a row "
+            "with zero deaths and zero exposure."
+        )
+
+
+def _beside(keys: pd.DataFrame, columns: Mapping[str, Floats | Integers]) -> pd.DataFrame:
+    clashes = [name for name in columns if name in keys.columns]
+    if clashes:
+        raise InputError(f"The result needs the column names {clashes}: rename or drop yours.")
+    labels = {column: keys[column].reset_index(drop=True) for column in keys.columns}
+    return pd.DataFrame({**labels, **columns})

@@ -1,0 +1,46 @@
+"""The ``segments`` argument: which stretches of the education ranking to report."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ._errors import InputError
+from ._types import Floats
+
+SegmentsArgument: TypeAlias = int | Sequence[tuple[float, float]]
+
+
+class Segments(NamedTuple):
+    lower: Floats
+    upper: Floats
+    labels: list[str]
+
+
+def read_segments(segments: SegmentsArgument) -> Segments:
+    malformed = InputError(
+        "segments must be a whole number of equal groups, such as 5, or pairs of ranks with "
+        f"0 <= lower < upper <= 1, such as [(0, 0.34), (0.79, 1)]; got {segments!r}."
+    )
+    if isinstance(segments, Integral) and not isinstance(segments, bool):
+        if segments < 1:
+            raise malformed
+        cuts = np.linspace(0, 1, int(segments) + 1)
+        pairs = np.column_stack([cuts[:-1], cuts[1:]])
+    else:
+        try:
+            pairs = np.asarray(segments, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise malformed from error
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) == 0:
+        raise malformed
+    lower, upper = pairs.T
+    if not ((lower >= 0) & (lower < upper) & (upper <= 1)).all():
+        raise malformed
+
+    labels = [f"{100 * a:.4g}-{100 * b:.4g}%" for a, b in pairs]
+    if len(set(labels)) < len(labels):
+        repeated = next(label for label in labels if labels.count(label) > 1)
+        raise InputError(f"The segment {repeated} is asked for twice: list each one once.")
+    return Segments(lower, upper, labels)

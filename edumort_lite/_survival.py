@@ -1,0 +1,112 @@
+"""Life-table arithmetic on arrays. Age is the last axis; any axes may come before it.
+
+``mx`` is the death rate, ``n`` the width of the age group (inf if it is open), ``ax`` the years
+lived in the group by those who die in it, and ``qx`` the probability of dying in it.
+"""
+
+import numpy as np
+
+from ._errors import warn
+from ._types import Flags, Floats
+
+_TOLERANCE = 1e-11
+_MAX_ITERATIONS = 500
+
+
+@np.errstate(invalid="ignore")
+def death_probability(mx: Floats, ax: Floats, n: Floats) -> Floats:
+    qx = np.minimum(n * mx / (1 + (n - ax) * mx), 1)  # rounding can pass 1 at absurd rates
+    return np.where(np.isinf(n), 1.0, qx)
+
+
+@np.errstate(invalid="ignore")
+def years_per_entrant(qx: Floats, ax: Floats, n: Floats) -> Floats:
+    """Lx / lx: survivors live the whole group, and those who die live ``ax`` of it."""
+    return np.where(np.isinf(n), ax, n * (1 - qx) + ax * qx)
+
+
+def survivors(qx: Floats) -> Floats:
+    """lx, out of one person alive at the first age."""
+    return np.cumprod(_previous(1 - qx, fill=1.0), axis=-1)
+
+
+def years_to_live(qx: Floats, years: Floats, counted: Flags) -> Floats:
+    """The expected years still to be lived in the ``counted`` groups, from each age.
+
+    This is Tx / lx worked backwards, e = years + (1 - q) * e[next], so that an undefined rate
+    at one age leaves the later ages defined.
+    """
+    years, surviving = np.where(counted, years, 0), np.where(counted, 1 - qx, 1)
+    expectancy = years.copy()
+    for group in reversed(range(years.shape[-1] - 1)):
+        expectancy[..., group] += surviving[..., group] * expectancy[..., group + 1]
+    return expectancy
+
+
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def constant_hazard_ax(mx: Floats, n: Floats) -> Floats:
+    """``ax`` when the hazard is flat within the group; 1 / mx in an open one."""
+    # Near zero the exact form subtracts two huge numbers, so its series takes over.
+    closed = np.where(n * mx < 1e-4, n * (1 / 2 - n * mx / 12), 1 / mx - n / np.expm1(n * mx))
+    return np.where(np.isinf(n), np.where(mx > 0, 1 / mx, np.nan), closed)
+
+
+@np.errstate(invalid="ignore")
+def is_possible(ax: Floats, mx: Floats, n: Floats) -> Flags:
+    """Whether ``ax`` lies inside a closed group and leaves survivors (q < 1 means a * m < 1)."""
+    return np.isfinite(n) & (ax > 0) & (ax < n) & (ax * mx < 1)
+
+
+def or_constant_hazard(ax: Floats, mx: Floats, n: Floats) -> Floats:
+    return np.where(is_possible(ax, mx, n), ax, constant_hazard_ax(mx, n))
+
+
+def midpoint_ax(mx: Floats, n: Floats) -> Floats:
+    return or_constant_hazard(n / 2, mx, n)
+
+
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def graduated_ax(mx: Floats, n: Floats, age: Floats) -> Floats:
+    """Iterate a = n/2 + (n/24) (d[next] - d[previous]) / d, where d depends on a."""
+    ax = or_constant_hazard(_with_infant_rule(n / 2, mx, n, age), mx, n)
+    # Deaths crowd at birth, so a group that starts there says nothing of its neighbour's slope.
+    usable_width = np.where(np.isnan(mx) | (age == 0), np.nan, n)
+    graduated = np.isclose(_previous(usable_width), n) & np.isclose(_next(usable_width), n)
+    fallback = constant_hazard_ax(mx, n)
+
+    for _ in range(_MAX_ITERATIONS):
+        qx = death_probability(mx, ax, n)
+        # Deaths in the groups on either side, for each person who enters this one.
+        next_deaths, previous_deaths = (1 - qx) * _next(qx), _previous(qx / (1 - qx))
+        proposed = n / 2 + n / 24 * (next_deaths - previous_deaths) / qx
+        # A group that has fallen back stays there; otherwise it could swing to and fro for ever.
+        updated = np.where(graduated, fallback, ax)
+        graduated &= is_possible(proposed, mx, n)
+        updated = np.where(graduated, proposed, updated)
+        moving, ax = np.abs(updated - ax) > _TOLERANCE, updated
+        if not moving.any():
+            return ax
+    warn(
+        f"Graduation did not converge in {_MAX_ITERATIONS} iterations at ages "
+        f"{np.unique(np.broadcast_to(age, ax.shape)[moving]).tolist()}; the last values are used. "
+        "Try nax='constant_hazard'."
+    )
+    return ax
+
+
+def _with_infant_rule(ax: Floats, mx: Floats, n: Floats, age: Floats) -> Floats:
+    """Coale and Demeny's rule for ages 0 and 1-4, as the mean of its male and female forms."""
+    m0 = mx[..., :1]
+    high = m0 >= 0.107
+    infant = np.where(high, 0.330 + 0.350, (0.045 + 2.684 * m0) + (0.053 + 2.800 * m0)) / 2
+    child = np.where(high, 1.352 + 1.361, (1.651 - 2.816 * m0) + (1.522 - 1.518 * m0)) / 2
+    is_child = (age == 1) & (n == 4) & (age[..., :1] == 0) & (n[..., :1] == 1)
+    return np.where((age == 0) & (n == 1), infant, np.where(is_child, child, ax))
+
+
+def _previous(values: Floats, fill: float = np.nan) -> Floats:
+    return np.concatenate([np.full_like(values[..., :1], fill), values[..., :-1]], axis=-1)
+
+
+def _next(values: Floats) -> Floats:
+    return np.concatenate([values[..., 1:], np.full_like(values[..., :1], np.nan)], axis=-1)

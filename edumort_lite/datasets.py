@@ -1,0 +1,100 @@
+"""Real data, downloaded from its authors on first use and kept in a cache.
+
+``EDUMORT_CACHE`` moves the cache folder. With ``EDUMORT_OFFLINE=1`` no download is tried.
+"""
+
+import logging
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from ._errors import DataUnavailableError
+
+__all__ = ["cache_folder", "us_by_education"]
+
+
+class _Source(NamedTuple):
+    name: str
+    url: str
+    sha256: str
+
+
+_US = _Source(
+    name="mortality_by_ed_group.dta",
+    url="https://raw.githubusercontent.com/devdatalab/paper-nra-mortality/"
+    "06a890550a6be09f734a9c64ab6f9820388071f7/data/mortality_by_ed_group.dta",
+    sha256="094cd9250aaf232a8a46408e047cc3edc532fa01931f81733a4d20cb459e69b2",
+)
+_US_EDUCATION = ["No high school", "High school", "Some college", "BA or more"]
+
+
+def cache_folder() -> Path:
+    """Where downloads are kept: ``EDUMORT_CACHE``, or else the system's cache folder."""
+    import pooch
+
+    return Path(os.environ.get("EDUMORT_CACHE") or pooch.os_cache("edumort-lite")).expanduser()
+
+
+def us_by_education() -> pd.DataFrame:
+    """United States deaths and population, 1992-2015, by sex, race, education and age.
+
+    From the data of Novosad, Rafkin and Asher (2022), "Mortality Change Among Less Educated
+    Americans". They state no licence: download the file from them, and do not pass it on.
+
+    Returns:
+        An all-cause counts table with the strata ``year``, ``sex`` (female, male) and ``race``
+        (white, black, hispanic, other). Ages run from 25-29 to 70-74, which is closed. Deaths are
+        the published rate times the population, so they are not whole numbers.
+
+    Raises:
+        DataUnavailableError: If the file is not in the cache and cannot be downloaded.
+    """
+    raw = pd.read_stata(_fetch(_US))
+    counts = pd.DataFrame(
+        {
+            "year": raw["year"].astype(int),
+            "sex": raw["sex"].map({1: "male", 2: "female"}),
+            "race": raw["race"].map({1: "white", 2: "black", 3: "hispanic", 4: "other"}),
+            "education": pd.Categorical.from_codes(
+                raw["edclass"].to_numpy() - 1, pd.Index(_US_EDUCATION), ordered=True
+            ),
+            "age": raw["age"].str[:2].astype(int),
+            "width": 5.0,
+            "deaths": raw["mortrate_t"].astype(float) * raw["tpop"] / 100_000,
+            "exposure": raw["tpop"],
+        }
+    )
+    return counts.sort_values(["year", "sex", "race", "education", "age"], ignore_index=True)
+
+
+def _fetch(source: _Source) -> Path:
+    import pooch
+
+    path = cache_folder() / source.name
+    if path.is_file() and pooch.file_hash(str(path)) == source.sha256:
+        return path
+
+    def unavailable(reason: str) -> DataUnavailableError:
+        state = "in the cache is damaged" if path.exists() else "is not in the cache"
+        return DataUnavailableError(
+            f"{source.name} {state}, and {reason}. Download {source.url} and save it as {path} "
+            f"(SHA-256 {source.sha256}). EDUMORT_CACHE moves that folder."
+        )
+
+    if os.environ.get("EDUMORT_OFFLINE", "0") not in ("", "0"):
+        raise unavailable("EDUMORT_OFFLINE is set")
+    # Pooch's log would make a notebook's first run print something that later runs do not.
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        pooch.retrieve(source.url, f"sha256:{source.sha256}", source.name, path.parent)
+    except OSError as error:
+        raise unavailable(f"it could not be downloaded there ({type(error).__name__})") from error
+    except ValueError as error:
+        raise unavailable("the download did not have the expected hash") from error
+    finally:
+        logger.setLevel(level)
+    return path

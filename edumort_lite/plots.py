@@ -1,0 +1,111 @@
+"""The book's one plot style. Matplotlib is imported only when a figure is drawn."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "education_colors",
+    "education_lines",
+    "label_lines",
+    "mark_simulated",
+    "stacked_shares",
+    "use_style",
+]
+
+_INK = "#222222"
+# From Okabe and Ito's colour-blind-safe set, for whatever is not a level of education.
+_CONTRASTS = ["#D55E00", "#0072B2", "#555555", "#E69F00", "#CC79A7"]
+
+
+def use_style() -> None:
+    """Give all later figures the book's look."""
+    import matplotlib.pyplot as plt
+    from cycler import cycler
+
+    plt.switch_backend(plt.get_backend())  # a notebook's backend resets the style when it loads
+    plt.rcParams.update(
+        {
+            "figure.figsize": (7.5, 4.0),
+            "figure.dpi": 110,
+            "figure.facecolor": "white",
+            "figure.constrained_layout.use": True,
+            "font.size": 10,
+            "text.color": _INK,
+            "axes.titlesize": 11,
+            "axes.titlelocation": "left",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.prop_cycle": cycler(color=_CONTRASTS),
+            "axes.axisbelow": True,
+            "axes.grid": True,
+            "axes.grid.axis": "y",
+            "grid.color": "#e6e6e6",
+            "lines.linewidth": 2,
+            "legend.frameon": False,
+        }
+    )
+
+
+def education_colors(levels: int) -> list[str]:
+    """One colour for each level of education, from light (lowest) to dark (highest)."""
+    from matplotlib import colormaps, colors
+
+    return [colors.to_hex(colormaps["viridis"](shade)) for shade in np.linspace(0.85, 0, levels)]
+
+
+def education_lines(table: pd.DataFrame, ax: Axes) -> None:
+    """Draw each column against the index, in the education colours. The lowest comes first."""
+    for name, color in zip(table.columns, education_colors(table.shape[1]), strict=True):
+        ax.plot(table.index, table[name], color=color, label=str(name))
+
+
+def stacked_shares(shares: pd.DataFrame, ax: Axes) -> None:
+    """Draw each row of shares as a stacked bar, and name the categories beside the last one."""
+    rows, tops = shares.index.astype(str), shares.cumsum(axis=1)
+    for name, color in zip(shares.columns, education_colors(shares.shape[1]), strict=True):
+        bottom = tops[name] - shares[name]
+        ax.bar(rows, shares[name], 0.85, bottom, color=color, edgecolor="white", linewidth=0.5)
+        _write_beside(ax, str(name), len(rows) - 0.55, (tops[name] + bottom).iloc[-1] / 2)
+    ax.set(xlim=(-0.55, len(rows) - 0.55), ylim=(0, 1), ylabel="Cumulative share of people")
+    ax.grid(visible=False)
+
+
+def label_lines(ax: Axes) -> None:
+    """Write each line's label at its right end, in place of a legend. Set the scales first."""
+    lines = [line for line in ax.lines if not str(line.get_label()).startswith("_")]
+    ax.figure.figure.draw_without_rendering()  # settles the layout; a subfigure cannot
+    ends = np.array([np.asarray(line.get_xydata())[-1] for line in lines]).reshape(-1, 2)
+    heights = ax.transData.transform(ends)[:, 1] * 72 / ax.figure.dpi
+    # Spread crowded labels both ways from where they belong, one line of text apart.
+    order = np.argsort(heights)
+    room = 11.0 * np.arange(len(lines))
+    slack = heights[order] - room
+    pushed_up, pushed_down = np.maximum.accumulate(slack), np.minimum.accumulate(slack[::-1])[::-1]
+    for line, shift in zip(order, (pushed_up + pushed_down) / 2 - slack, strict=True):
+        _write_beside(ax, str(lines[line].get_label()), ends[line, 0], ends[line, 1], shift)
+
+
+def mark_simulated(figure: Figure) -> None:
+    """Say on the figure that its data are simulated."""
+    figure.suptitle("Simulated data", x=0.995, ha="right", size=9, style="italic", color="#555555")
+
+
+def _write_beside(ax: Axes, text: str, x: float, y: float, shift: float = 0) -> None:
+    ax.annotate(
+        text,
+        (x, y),
+        xytext=(5, shift),
+        textcoords="offset points",
+        va="center",
+        size=9,
+        annotation_clip=False,
+        parse_math=False,
+    )

@@ -1,0 +1,143 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import edumort_lite as em
+
+METHODS = [
+    em.life_table,
+    em.life_expectancy,
+    em.regroup_by_rank,
+    em.fit_gradient,
+    lambda table: em.pool(table, "sex"),
+]
+
+
+def changed(table, column, value, row=3):
+    return table.assign(**{column: table[column].astype(object).mask(table.index == row, value)})
+
+
+def with_widths(table):
+    return table.assign(width=np.where(table["age"] == 85, np.inf, 5))
+
+
+def by_cause(table):
+    parts = {"cancer": 0.25, "other": 0.75}
+    return pd.concat(
+        [table.assign(cause=name, deaths=table["deaths"] * part) for name, part in parts.items()],
+        ignore_index=True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda t: t.to_dict(), "must be a DataFrame"),
+        (lambda t: t.iloc[:0], "no rows"),
+        (lambda t: t.drop(columns="exposure"), r"lacks the columns \['exposure'\]"),
+        (lambda t: pd.concat([t, t["deaths"]], axis=1), "two columns 'deaths'"),
+        (lambda t: changed(t, "deaths", -1), r"row 3 \(sex=female, education=1, age=45\).*negat"),
+        (lambda t: changed(t, "deaths", np.nan), "'deaths'.*missing count"),
+        (lambda t: changed(t, "deaths", "Suppressed"), "'Suppressed' in row 3"),
+        (lambda t: changed(t, "deaths", "1.234"), "not stored as a number"),
+        (lambda t: changed(t, "exposure", np.inf), "'exposure'.*finite"),
+        (lambda t: changed(t, "age", "45-49"), "'45-49'.*lower bound"),
+        (lambda t: changed(t, "age", -5), "lower bound"),
+        (lambda t: changed(t, "sex", None), "'sex'.*label"),
+        (lambda t: changed(t, "education", None), "'education'.*label"),
+        (lambda t: pd.concat([t, t.iloc[[3]]]), "age=45.*given twice"),
+        (lambda t: t.drop(index=3), "differ from age 45"),
+        (lambda t: t.drop(index=11), "differ from age 85"),
+        (lambda t: with_widths(t).drop(index=3), "ends before the next.*age 40 of sex=female"),
+        (lambda t: changed(with_widths(t), "width", 10), "overlaps"),
+        (lambda t: changed(with_widths(t), "width", np.inf), "overlaps"),
+        (lambda t: changed(with_widths(t), "width", 0), "positive width"),
+        (lambda t: t.assign(rate=t["deaths"] / t["exposure"]), "look at 'rate'"),
+        (lambda t: t.assign(label=t["age"].astype(str)), "look at 'label'"),
+        (lambda t: changed(by_cause(t), "exposure", 5.0), "other causes"),
+    ],
+)
+def test_every_method_names_what_is_malformed(counts, spoil, message):
+    for method in [em.validate_counts, *METHODS]:
+        with pytest.raises(em.InputError, match=message):
+            method(spoil(counts))
+
+
+def test_a_stratum_may_not_take_the_name_of_a_result(counts):
+    with pytest.raises(em.InputError, match="'qx'"):
+        em.life_table(counts.rename(columns={"sex": "qx"}))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_row_order_is_irrelevant_and_the_input_is_untouched(counts, method):
+    shuffled = counts.sample(frac=1, random_state=1).set_axis([0] * len(counts))
+    before = shuffled.copy()
+    pd.testing.assert_frame_equal(method(shuffled), method(counts), check_exact=True)
+    pd.testing.assert_frame_equal(shuffled, before)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "types", [{"age": str}, {"age": "category"}, {"age": "Int64", "deaths": "Float64"}]
+)
+def test_column_types_are_irrelevant(counts, method, types):
+    pd.testing.assert_frame_equal(method(counts.astype(types)), method(counts))
+
+
+@pytest.mark.parametrize("method", METHODS[:4])
+def test_strata_with_their_own_ages_and_categories_match_separate_calls(counts, method):
+    women = counts.query("sex == 'female'")
+    men = counts.query("sex == 'male' and age <= 70 and education != 2")
+    apart = pd.concat([method(women), method(men)], ignore_index=True)
+    pd.testing.assert_frame_equal(method(pd.concat([men, women])), apart, rtol=1e-10)
+
+
+@pytest.mark.parametrize("method", METHODS[:4])
+def test_exposure_counts_once_however_many_causes(counts, method):
+    pd.testing.assert_frame_equal(method(by_cause(counts)), method(counts))
+
+
+@pytest.mark.parametrize("over", ["sex", "education", ["sex", "education"]])
+def test_pool_agrees_with_groupby(counts, over):
+    kept = [column for column in ["sex", "education", "age"] if column not in over]
+    expected = counts.groupby(kept, as_index=False)[["deaths", "exposure"]].sum()
+    pd.testing.assert_frame_equal(em.pool(counts, over), expected)
+
+
+def test_pool_over_cause_recovers_the_all_cause_table(counts):
+    pd.testing.assert_frame_equal(em.pool(by_cause(counts), "cause"), counts)
+
+
+def test_pool_keeps_the_exposure_of_a_stratum_that_lacks_a_cause():
+    table = pd.DataFrame(
+        {"sex": ["f", "f", "m"], "cause": ["a", "b", "a"], "deaths": [1, 2, 4]}
+    ).assign(age=30, exposure=[100, 100, 50])
+    pooled = em.pool(table, "sex")
+    assert pooled[["cause", "deaths", "exposure"]].to_numpy().tolist() == [
+        ["a", 5, 150],
+        ["b", 2, 150],
+    ]
+
+
+def test_pool_over_age_makes_one_wide_group(counts):
+    young = with_widths(counts).query("age < 50")
+    pooled = em.pool(young, ["sex", "education", "age"])
+    assert pooled.iloc[0].tolist() == pytest.approx([30, 20, *young[["deaths", "exposure"]].sum()])
+
+
+def test_pool_refuses_to_add_an_open_group_to_a_closed_one(counts):
+    with pytest.raises(em.InputError, match="differ from age 85"):
+        em.pool(counts.query("sex == 'male' or age < 85"), "sex")
+
+
+@pytest.mark.parametrize("over", ["year", "deaths", "cause", None])
+def test_pool_lists_the_columns_it_can_use(counts, over):
+    with pytest.raises(em.InputError, match=r"choose from \['sex', 'education', 'age'\]"):
+        em.pool(counts, over)
+
+
+def test_results_keep_the_types_and_order_of_the_strata(counts):
+    sex = pd.CategoricalDtype(["male", "unused", "female"], ordered=True)
+    result = em.life_expectancy(counts.astype({"sex": sex}))
+    assert result["sex"].dtype == sex
+    assert result["sex"].tolist() == ["male"] * 3 + ["female"] * 3
