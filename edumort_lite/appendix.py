@@ -54,7 +54,7 @@ def check(table: int, computed: pd.DataFrame) -> pd.DataFrame:
         The printed and computed values side by side, as text. The count of matches is printed.
 
     Raises:
-        MismatchError: If any value differs.
+        edumort_lite.MismatchError: If any value differs.
     """
     if not isinstance(computed, pd.DataFrame) or computed.empty:
         raise InputError(f"Give a DataFrame with some rows and columns of Table {table} to check.")

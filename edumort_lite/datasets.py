@@ -49,7 +49,7 @@ def us_by_education() -> pd.DataFrame:
         the published rate times the population, so they are not whole numbers.
 
     Raises:
-        DataUnavailableError: If the file is not in the cache and cannot be downloaded.
+        edumort_lite.DataUnavailableError: If the file is not cached and cannot be downloaded.
     """
     raw = pd.read_stata(_fetch(_US))
     counts = pd.DataFrame(

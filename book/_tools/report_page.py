@@ -1,0 +1,58 @@
+"""Sphinx extension: the tables of the report page, computed from the registry at every build."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+from sphinx.util.docutils import SphinxDirective
+
+from edumort_lite import _printed, report
+
+checks = cache(report.checks)
+
+
+class Summary(SphinxDirective):
+    """``{report-summary}``: the count of each status, table by table."""
+
+    def run(self) -> list[Any]:
+        self.env.note_reread()
+        return [_table(report._summary(checks()).to_html(index=False, border=0))]
+
+
+class Comparison(SphinxDirective):
+    """``{report-table} SOURCE TABLE``: one printed table above its computed values."""
+
+    required_arguments = 2
+    final_argument_whitespace = True
+
+    def run(self) -> list[Any]:
+        self.env.note_reread()
+        source, table = self.arguments
+        cells = checks()[(checks()["source"] == source) & (checks()["table"] == table)]
+        if cells.empty:
+            raise self.error(f"The registry has no {table} of {source}.")
+        return [_table(_printed.side_by_side(cells).to_html(border=0))]
+
+
+def _table(markup: str) -> Any:  # noqa: ANN401 (docutils has no types)
+    return nodes.raw("", f'<div class="report" tabindex="0">{markup}</div>', format="html")
+
+
+def write_csv(app: Sphinx) -> None:
+    results: pd.DataFrame = checks()
+    if failed := (results["status"] == "failed").sum():
+        raise ExtensionError(f"{failed} printed numbers do not match: run 'edumort check'.")
+    folder = Path(app.outdir) / "book"
+    folder.mkdir(parents=True, exist_ok=True)
+    results.to_csv(folder / "report.csv", index=False)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_directive("report-summary", Summary)
+    app.add_directive("report-table", Comparison)
+    app.connect("builder-inited", write_csv)
+    return {"parallel_read_safe": True}
