@@ -24,15 +24,20 @@ class Summary(SphinxDirective):
 
 
 class Comparison(SphinxDirective):
-    """``{report-table} SOURCE TABLE``: one printed table above its computed values."""
+    """``{report-table} SOURCE TABLE``: a printed table above its computed values.
+
+    ``:columns:`` is a regular expression that picks some columns of a table too wide for a page.
+    """
 
     required_arguments = 2
     final_argument_whitespace = True
+    option_spec = {"columns": str}  # noqa: RUF012 (docutils declares it)
 
     def run(self) -> list[Any]:
         self.env.note_reread()
         source, table = self.arguments
         cells = checks()[(checks()["source"] == source) & (checks()["table"] == table)]
+        cells = cells[cells["column"].str.contains(self.options.get("columns", ""))]
         if cells.empty:
             raise self.error(f"The registry has no {table} of {source}.")
         return [_table(_printed.side_by_side(cells).to_html(border=0))]
