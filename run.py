@@ -23,6 +23,7 @@ TASKS = {
     "test": "run the tests and every notebook; further arguments go to pytest",
     "lab": "open the notebooks in JupyterLab; further arguments go to it",
     "refresh": "sync the notebooks with their text twins and execute them: all, or those named",
+    "bench": "measure speed against its targets",
 }
 
 
@@ -110,8 +111,8 @@ def main() -> int:
     parser.add_argument("task", choices=TASKS)
     parser.add_argument("more", nargs=argparse.REMAINDER, help="see the tasks below")
     options = parser.parse_args(sys.argv[1:] or ["--help"])
-    if options.task == "book" and options.more:
-        parser.error("book takes no further arguments")
+    if options.task in ("book", "bench") and options.more:
+        parser.error(f"{options.task} takes no further arguments")
 
     prepare_environment()
     if options.task == "book":
@@ -121,6 +122,7 @@ def main() -> int:
         # Served from the top, so that Jupytext sees its pairing rule and the twins.
         "lab": ("-m", "jupyterlab", "--LabApp.default_url=/lab/tree/notebooks"),
         "refresh": ("book/_tools/refresh.py",),
+        "bench": ("tests/benchmarks/run_benchmarks.py",),
     }
     return run(*commands[options.task], *options.more)
 

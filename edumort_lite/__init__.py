@@ -4,12 +4,18 @@ Every method takes the same tidy *counts table* (``age``, ``deaths``, ``exposure
 strata), so methods chain: ``life_expectancy(regroup_by_rank(counts, 5))``.
 """
 
-from . import appendix, datasets, plots, report, steps
+from . import appendix, datasets, hendi_article, plots, report, steps
+from ._counterfactual import counterfactual, split_gap_change
 from ._errors import DataUnavailableError, DataWarning, InputError, MismatchError
+from ._fit import fit_gradient
 from ._grid import validate_counts
+from ._hmd import read_hmd, read_hmd_counts
+from ._indices import slope_index, standardised_rate
 from ._life_table import life_expectancy, life_table
-from ._pool import pool
-from ._rank import fit_gradient, regroup_by_rank
+from ._pool import group_ages, pool
+from ._rank import regroup_by_rank
+from ._resample import resample
+from ._results import difference, interval
 
 __version__ = "0.1.0"
 
@@ -19,14 +25,25 @@ __all__ = [
     "InputError",
     "MismatchError",
     "appendix",
+    "counterfactual",
     "datasets",
+    "difference",
     "fit_gradient",
+    "group_ages",
+    "hendi_article",
+    "interval",
     "life_expectancy",
     "life_table",
     "plots",
     "pool",
+    "read_hmd",
+    "read_hmd_counts",
     "regroup_by_rank",
     "report",
+    "resample",
+    "slope_index",
+    "split_gap_change",
+    "standardised_rate",
     "steps",
     "validate_counts",
 ]

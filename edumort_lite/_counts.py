@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._errors import InputError
+from ._labels import describe
 from ._types import Flags, Floats
 
 REQUIRED = ("age", "deaths", "exposure")
@@ -17,11 +18,6 @@ def key_columns(counts: pd.DataFrame) -> list[str]:
     """The columns that tell one population from another: the strata, then education."""
     strata = [column for column in counts.columns if column not in RESERVED]
     return [*strata, "education"] if "education" in counts.columns else strata
-
-
-def describe(labels: pd.DataFrame, row: int) -> str:
-    """One row of labels in words, such as ``sex=female, year=1992``."""
-    return ", ".join(f"{column}={labels[column].iloc[row]}" for column in labels.columns)
 
 
 def reject_rows(counts: pd.DataFrame, bad: Flags, column: Hashable, fault: str) -> None:
@@ -66,13 +62,13 @@ def read_ages(counts: pd.DataFrame) -> Floats:
 
 
 def read_widths(counts: pd.DataFrame) -> Floats:
-    width = _read_numbers(counts, "width")
+    width = read_numbers(counts, "width")
     reject_rows(counts, ~(width > 0), "width", "give a positive width, or inf for an open group")
     return width
 
 
 def read_deaths_and_exposure(counts: pd.DataFrame) -> tuple[Floats, Floats]:
-    deaths, exposure = _read_numbers(counts, "deaths"), _read_numbers(counts, "exposure")
+    deaths, exposure = read_numbers(counts, "deaths"), read_numbers(counts, "exposure")
     # NaN in both is how one method tells the next that a cell is undefined.
     undefined = np.isnan(deaths) & np.isnan(exposure)
     for column, values in (("deaths", deaths), ("exposure", exposure)):
@@ -96,7 +92,7 @@ def require_ordered_education(counts: pd.DataFrame) -> None:
         )
 
 
-def _read_numbers(counts: pd.DataFrame, column: str) -> Floats:
+def read_numbers(counts: pd.DataFrame, column: str) -> Floats:
     values = counts[column]
     if values.dtype.kind not in "iuf":
         # Text is never converted: "1.234" is one number in Britain and another in Spain.

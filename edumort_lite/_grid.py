@@ -1,13 +1,14 @@
 """The one place where a counts table becomes dense arrays, and arrays become a table again."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from . import _counts
 from ._errors import InputError
+from ._labels import beside, describe, group_rows, one_member, place_in_group, subdivide
 from ._types import Flags, Floats, Integers
 
 _PLACES_NAMED = 5
@@ -37,8 +38,22 @@ class Grid:
     def present(self) -> Flags:
         return ~np.isnan(self.age)
 
+    @property
+    def rates(self) -> Floats:
+        return self.deaths / np.where(self.exposure > 0, self.exposure, np.nan)
+
+    def take(self, rows: Integers) -> "Grid":
+        return replace(
+            self,
+            keys=self.keys.take(rows),
+            age=self.age[rows],
+            width=self.width[rows],
+            exposure=self.exposure[rows],
+            deaths_by_cause=self.deaths_by_cause[rows],
+        )
+
     def population(self, row: int) -> str:
-        return _counts.describe(self.keys, row) or "the table"
+        return describe(self.keys, row) or "the table"
 
     def places(self, flagged: Flags) -> str:
         """The flagged age groups in words, for a message."""
@@ -53,16 +68,16 @@ class Grid:
 
     def by_population(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
         """A table with a row for each population."""
-        return _beside(self.keys, columns)
+        return beside(self.keys, columns)
 
     def by_age(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
         """A table with a row for each population and age."""
         present = self.present
         age = self.age[present]
         values = {name: column[present] for name, column in columns.items()}
-        return _beside(
+        return beside(
             self.keys.take(np.nonzero(present)[0]),
-            {"age": age.astype(np.int64) if (age % 1 == 0).all() else age, **values},
+            {"age": age.astype(np.int64) if (age == np.floor(age)).all() else age, **values},
         )
 
     def to_counts(self) -> pd.DataFrame:
@@ -88,26 +103,27 @@ def to_grid(counts: pd.DataFrame) -> Grid:
     age = _counts.read_ages(counts)
     deaths, exposure = _counts.read_deaths_and_exposure(counts)
     population, keys = group_rows(counts[_counts.key_columns(counts)])
-    cause, causes = group_rows(counts[["cause"] if "cause" in counts.columns else []])
+    cause, causes = group_rows(counts[["cause"]]) if "cause" in counts.columns else (0, None)
+    cause_count = 1 if causes is None else len(causes)
 
-    cell = _subdivide(population, age)
-    repeated = np.bincount(pair := cell * len(causes) + cause)[pair] > 1
+    cell = subdivide(population, age)
+    repeated = np.bincount(pair := cell * cause_count + cause)[pair] > 1
     fault = "the same cell is given twice; sum the rows, or add the column that tells them apart"
     _counts.reject_rows(counts, repeated, "age", fault)
 
-    slot = _place_in_group(population, cell)
+    slot = place_in_group(population, cell)
     shape = (len(keys), slot.max() + 1)
 
     def spread(values: Floats, column: str, padding: float) -> Floats:
         dense = np.full(shape, padding)
         dense[population, slot] = values
-        if len(causes) > 1:
+        if cause_count > 1:
             same = np.isclose(dense[population, slot], values, rtol=1e-9, atol=0, equal_nan=True)
             fault = "other causes at this age have another value; repeat the same one on each"
             _counts.reject_rows(counts, ~same, column, fault)
         return dense
 
-    deaths_by_cause = np.zeros((*shape, len(causes)))
+    deaths_by_cause = np.zeros((*shape, cause_count))
     deaths_by_cause[population, slot, cause] = deaths
     ages = spread(age, "age", np.nan)
     widths_given = "width" in counts.columns
@@ -121,19 +137,11 @@ def to_grid(counts: pd.DataFrame) -> Grid:
         ),
         exposure=spread(exposure, "exposure", 0.0),
         deaths_by_cause=deaths_by_cause,
-        causes=causes if "cause" in counts.columns else None,
+        causes=causes,
         widths_given=widths_given,
     )
     _check_age_groups(grid, counts)
     return grid
-
-
-def group_rows(labels: pd.DataFrame) -> tuple[Integers, pd.DataFrame]:
-    """Number the distinct rows in sorted order; give each row's number, and the distinct rows."""
-    group = np.zeros(len(labels), dtype=np.intp)
-    for column in labels.columns:
-        group = _subdivide(group, labels[column])
-    return group, labels.take(_one_member(group)).reset_index(drop=True)
 
 
 def gather(grid: Grid, columns: Sequence[str]) -> Grid:
@@ -143,15 +151,15 @@ def gather(grid: Grid, columns: Sequence[str]) -> Grid:
     A stratum with fewer members than the others is padded with zeros.
     """
     group, keys = group_rows(grid.keys.drop(columns=list(columns)))
-    _require_same_ages(grid, group)
-    member = _place_in_group(group, _subdivide(group, np.arange(len(group))))
+    example = one_member(group)
+    require_same_ages(grid, example[group])
+    member = place_in_group(group, subdivide(group, np.arange(len(group))))
 
     def side_by_side(values: Floats) -> Floats:
         dense = np.zeros((len(keys), values.shape[1], member.max() + 1, *values.shape[2:]))
         dense[group, :, member] = values
         return dense
 
-    example = _one_member(group)
     return Grid(
         keys=keys,
         age=grid.age[example],
@@ -161,23 +169,6 @@ def gather(grid: Grid, columns: Sequence[str]) -> Grid:
         causes=grid.causes,
         widths_given=grid.widths_given,
     )
-
-
-def _subdivide(group: Integers, values: "pd.Series | Floats | Integers") -> Integers:
-    codes, distinct = pd.factorize(values, sort=True)
-    return pd.factorize(group * len(distinct) + codes, sort=True)[0] if group.any() else codes
-
-
-def _one_member(group: Integers) -> Integers:
-    member = np.empty(group.max() + 1, dtype=np.intp)
-    member[group] = np.arange(len(group))
-    return member
-
-
-def _place_in_group(group: Integers, subgroup: Integers) -> Integers:
-    """0 for each group's first subgroup, 1 for its second, and so on."""
-    sizes = np.bincount(group[_one_member(subgroup)])
-    return subgroup - (np.cumsum(sizes) - sizes)[group]
 
 
 def _widths_from(age: Floats) -> Floats:
@@ -214,11 +205,12 @@ def _check_age_groups(grid: Grid, counts: pd.DataFrame) -> None:
                 )
     elif "education" in grid.keys.columns:
         # Without widths, a missing row would silently widen the age group before it.
-        _require_same_ages(grid, group_rows(grid.keys.drop(columns="education"))[0])
+        stratum, _ = group_rows(grid.keys.drop(columns="education"))
+        require_same_ages(grid, one_member(stratum)[stratum])
 
 
-def _require_same_ages(grid: Grid, group: Integers) -> None:
-    peer = _one_member(group)[group]
+def require_same_ages(grid: Grid, peer: Integers) -> None:
+    """Each population must have the age groups of the one in row ``peer``."""
     for bounds in (grid.age, grid.width):
         differs = ~np.isclose(bounds, bounds[peer], equal_nan=True)
         if not differs.any():
@@ -230,11 +222,3 @@ def _require_same_ages(grid: Grid, group: Integers) -> None:
             f"differ from age {age:g} on. Give both the same groups; an empty cell needs a row "
             "with zero deaths and zero exposure."
         )
-
-
-def _beside(keys: pd.DataFrame, columns: Mapping[str, Floats | Integers]) -> pd.DataFrame:
-    clashes = [name for name in columns if name in keys.columns]
-    if clashes:
-        raise InputError(f"The result needs the column names {clashes}: rename or drop yours.")
-    labels = {column: keys[column].reset_index(drop=True) for column in keys.columns}
-    return pd.DataFrame({**labels, **columns})

@@ -68,15 +68,18 @@ def life_expectancy(
         The stratum columns and ``education``, then ``life_expectancy``.
     """
     grid = to_grid(counts)
+    return grid.by_population({"life_expectancy": expectancies(grid, from_age, to_age, nax)})
+
+
+def expectancies(grid: Grid, from_age: float | None, to_age: float | None, nax: Nax) -> Floats:
     counted = _groups_between(grid, from_age, to_age)
     mx, _, qx, years = _per_entrant(grid, nax)
     _warn_undefined(grid, mx, counted)
-    expectancy = _survival.years_to_live(qx, years, counted)[:, 0]
-    return grid.by_population({"life_expectancy": expectancy})
+    return _survival.years_to_live(qx, years, counted)[:, 0]
 
 
 def _per_entrant(grid: Grid, nax: Nax) -> tuple[Floats, Floats, Floats, Floats]:
-    mx = grid.deaths / np.where(grid.exposure > 0, grid.exposure, np.nan)
+    mx = grid.rates
     ax = choose_ax(nax, mx, grid)
     qx = _survival.death_probability(mx, ax, grid.width)
     return mx, ax, qx, _survival.years_per_entrant(qx, ax, grid.width)

@@ -1,6 +1,6 @@
-"""Summing a counts table over some of its columns."""
+"""Summing a counts table: over some of its columns, or into wider age groups."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ._errors import InputError
 from ._grid import gather, to_grid
+from ._types import Floats
 
 
 def pool(counts: pd.DataFrame, over: str | Iterable[str]) -> pd.DataFrame:
@@ -41,4 +42,46 @@ def pool(counts: pd.DataFrame, over: str | Iterable[str]) -> pd.DataFrame:
     grid = gather(grid, [column for column in grid.keys.columns if column in columns])
     return replace(
         grid, exposure=grid.exposure.sum(axis=2), deaths_by_cause=grid.deaths_by_cause.sum(axis=2)
+    ).to_counts()
+
+
+def group_ages(counts: pd.DataFrame, starts: Sequence[float]) -> pd.DataFrame:
+    """Sum deaths and exposure into wider age groups.
+
+    Args:
+        counts: A counts table. Select the ages that you want first: none is dropped here.
+        starts: The new groups' lower bounds, rising, such as ``range(30, 100, 5)``. Each must start
+            a group of every stratum, and the last group takes all the older ages.
+
+    Returns:
+        A counts table with those age groups.
+    """
+    grid = to_grid(counts)
+    bounds = np.atleast_1d(pd.to_numeric(np.ravel(np.asarray(starts, dtype=object)), "coerce"))
+    if len(bounds) == 0 or not (np.diff(bounds, prepend=-1) > 0).all():
+        raise InputError(f"starts must be ages in rising order, not {starts!r}.")
+    if (younger := grid.age < bounds[0]).any():
+        raise InputError(
+            f"The table has ages below {bounds[0]:g} ({grid.places(younger)}): select the ages "
+            "that you want first, or start lower."
+        )
+    starts_group = (grid.age[..., None] == bounds).any(axis=1)
+    if not starts_group.all():
+        row, bound = np.argwhere(~starts_group)[0]
+        raise InputError(f"No age group of {grid.population(row)} starts at {bounds[bound]:g}.")
+
+    rows, slots = np.nonzero(grid.present)
+    new_slots = np.searchsorted(bounds, grid.age[rows, slots], side="right") - 1
+
+    def summed(values: Floats) -> Floats:
+        total = np.zeros((len(values), len(bounds), *values.shape[2:]))
+        np.add.at(total, (rows, new_slots), values[rows, slots])
+        return total
+
+    return replace(
+        grid,
+        age=np.tile(bounds.astype(float), (len(grid.keys), 1)),
+        width=summed(grid.width),
+        exposure=summed(grid.exposure),
+        deaths_by_cause=summed(grid.deaths_by_cause),
     ).to_counts()

@@ -1,10 +1,12 @@
 """The ``segments`` argument: which stretches of the education ranking to report."""
 
+import re
 from collections.abc import Sequence
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ._errors import InputError
 from ._types import Floats
@@ -44,3 +46,15 @@ def read_segments(segments: SegmentsArgument) -> Segments:
         repeated = next(label for label in labels if labels.count(label) > 1)
         raise InputError(f"The segment {repeated} is asked for twice: list each one once.")
     return Segments(lower, upper, labels)
+
+
+def require_partition(education: pd.Series) -> None:
+    """If these groups are segments, they must run from rank 0 to 1 without a gap or an overlap."""
+    labels = education.drop_duplicates().sort_values().tolist()
+    bounds = [re.fullmatch(r"([\d.]+)-([\d.]+)%", str(label)) for label in labels]
+    pairs = [match.groups() for match in bounds if match]
+    if len(pairs) == len(labels) and [*(a for a, _ in pairs), "100"] != [
+        "0",
+        *(b for _, b in pairs),
+    ]:
+        raise InputError(f"The segments {labels} must cover the ranking once, from lowest up.")

@@ -1,4 +1,7 @@
-"""Life-table arithmetic on arrays. Age is the last axis; any axes may come before it.
+"""Life-table arithmetic on arrays.
+
+Age is the last axis; any axes may come before it,
+and every array has them all.
 
 ``mx`` is the death rate, ``n`` the width of the age group (inf if it is open), ``ax`` the years
 lived in the group by those who die in it, and ``qx`` the probability of dying in it.
@@ -71,27 +74,37 @@ def graduated_ax(mx: Floats, n: Floats, age: Floats) -> Floats:
     ax = or_constant_hazard(_with_infant_rule(n / 2, mx, n, age), mx, n)
     # Deaths crowd at birth, so a group that starts there says nothing of its neighbour's slope.
     usable_width = np.where(np.isnan(mx) | (age == 0), np.nan, n)
-    graduated = np.isclose(_previous(usable_width), n) & np.isclose(_next(usable_width), n)
+    graduated = np.abs(_previous(usable_width) - n) + np.abs(_next(usable_width) - n) < 1e-9
     fallback = constant_hazard_ax(mx, n)
 
+    # With age on the first axis, a group's neighbours are plain slices, and quick to reach.
+    ax, mx, n, fallback = (np.moveaxis(values, -1, 0).copy() for values in (ax, mx, n, fallback))
+    graduated = np.moveaxis(graduated, -1, 0).copy()
+    before, here, after = slice(None, -2), slice(1, -1), slice(2, None)
+    hazard, half, slope_weight = n * mx, n[here] / 2, n[here] / 24
+    ceiling = np.minimum(n, 1 / mx)[here]  # see is_possible
     for _ in range(_MAX_ITERATIONS):
-        qx = death_probability(mx, ax, n)
+        qx = hazard / (1 + hazard - ax * mx)
+        px = 1 - qx
         # Deaths in the groups on either side, for each person who enters this one.
-        next_deaths, previous_deaths = (1 - qx) * _next(qx), _previous(qx / (1 - qx))
-        proposed = n / 2 + n / 24 * (next_deaths - previous_deaths) / qx
+        tilt = (px[here] * qx[after] - qx[before] / px[before]) / qx[here]
+        proposed = half + slope_weight * tilt
         # A group that has fallen back stays there; otherwise it could swing to and fro for ever.
-        updated = np.where(graduated, fallback, ax)
-        graduated &= is_possible(proposed, mx, n)
-        updated = np.where(graduated, proposed, updated)
-        moving, ax = np.abs(updated - ax) > _TOLERANCE, updated
+        falls_back = graduated[here] & ~((proposed > 0) & (proposed < ceiling))
+        graduated[here] &= ~falls_back
+        moving = falls_back | (graduated[here] & (np.abs(proposed - ax[here]) > _TOLERANCE))
+        np.copyto(ax[here], proposed, where=graduated[here])
+        np.copyto(ax[here], fallback[here], where=falls_back)
         if not moving.any():
-            return ax
-    warn(
-        f"Graduation did not converge in {_MAX_ITERATIONS} iterations at ages "
-        f"{np.unique(np.broadcast_to(age, ax.shape)[moving]).tolist()}; the last values are used. "
-        "Try nax='constant_hazard'."
-    )
-    return ax
+            break
+    else:
+        ages = np.moveaxis(age, -1, 0)[here][moving]
+        warn(
+            f"Graduation did not converge in {_MAX_ITERATIONS} iterations at ages "
+            f"{np.unique(ages).tolist()}; the last values are used. "
+            "Try nax='constant_hazard'."
+        )
+    return np.moveaxis(ax, 0, -1)
 
 
 def _with_infant_rule(ax: Floats, mx: Floats, n: Floats, age: Floats) -> Floats:

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from . import _printed
-from ._errors import InputError, MismatchError
+from . import _compare, _printed
 from .steps import Inputs
 
 __all__ = ["check", "inputs", "printed"]
@@ -14,7 +13,7 @@ _SOURCE = "hendi-2021-appendix"
 
 def printed(table: int) -> pd.DataFrame:
     """Table 1, 2, 3, 4 or 5 as printed. Tables 2 and 5 end with life expectancy, row ``e30``."""
-    return _printed.printed_text(_SOURCE, table).replace("", "nan").astype(float)
+    return _printed.as_numbers(_SOURCE, f"Table {table}")
 
 
 def inputs(*, rounded: bool = False) -> Inputs:
@@ -56,15 +55,5 @@ def check(table: int, computed: pd.DataFrame) -> pd.DataFrame:
     Raises:
         edumort_lite.MismatchError: If any value differs.
     """
-    if not isinstance(computed, pd.DataFrame) or computed.empty:
-        raise InputError(f"Give a DataFrame with some rows and columns of Table {table} to check.")
-    cells = _printed.compare(_SOURCE, table, computed)
-    tally = f"Table {table}: {cells['matches'].sum()} of {len(cells)} numbers match as printed."
-    if not cells["matches"].all():
-        first = cells[~cells["matches"]].iloc[0]
-        raise MismatchError(
-            f"{tally} The first mismatch is in row {first['row']}, column {first['column']}: "
-            f"printed {first['published']}, computed {first['computed']:.6f}."
-        )
-    print(tally)
-    return _printed.side_by_side(cells)
+    checks = _compare.compare(_SOURCE, f"Table {table}", computed, "reproduced")
+    return _compare.require_agreement(checks, "match as printed")

@@ -1,4 +1,4 @@
-"""Real data, downloaded from its authors on first use and kept in a cache.
+"""Real data, which stays out of the project: it is downloaded or brought, and kept in a cache.
 
 ``EDUMORT_CACHE`` moves the cache folder. With ``EDUMORT_OFFLINE=1`` no download is tried.
 """
@@ -11,8 +11,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from ._errors import DataUnavailableError
+from ._hmd import read_hmd_counts
 
-__all__ = ["cache_folder", "us_by_education"]
+__all__ = ["cache_folder", "hmd", "us_by_education"]
 
 
 class _Source(NamedTuple):
@@ -67,6 +68,33 @@ def us_by_education() -> pd.DataFrame:
         }
     )
     return counts.sort_values(["year", "sex", "race", "education", "age"], ignore_index=True)
+
+
+def hmd(country: str) -> pd.DataFrame:
+    """A country's deaths and exposures from the Human Mortality Database, which you supply.
+
+    HMD asks each user to register and download their own copy, so nothing is fetched. Save the
+    1x1 files in the cache folder as, for Finland, ``FIN.Deaths_1x1.txt`` and
+    ``FIN.Exposures_1x1.txt``. They may be gzipped, with ``.gz`` added.
+
+    Args:
+        country: HMD's code, such as ``"FIN"``.
+
+    Returns:
+        A counts table, as from ``read_hmd_counts``.
+
+    Raises:
+        edumort_lite.DataUnavailableError: If either file is not in the cache.
+    """
+    paths = [cache_folder() / f"{country}.{kind}_1x1.txt" for kind in ("Deaths", "Exposures")]
+    found = [path if path.is_file() else path.with_suffix(".txt.gz") for path in paths]
+    if not all(path.is_file() for path in found):
+        raise DataUnavailableError(
+            f"HMD's files for {country} are not in the cache. Register at www.mortality.org, "
+            f"download its period deaths and exposures (1x1), and save them as {paths[0]} and "
+            f"{paths[1]}. EDUMORT_CACHE moves that folder."
+        )
+    return read_hmd_counts(*found)
 
 
 def _fetch(source: _Source) -> Path:

@@ -37,6 +37,7 @@ def use_style() -> None:
             "figure.dpi": 110,
             "figure.facecolor": "white",
             "figure.constrained_layout.use": True,
+            "figure.constrained_layout.wspace": 0.06,
             "font.size": 10,
             "text.color": _INK,
             "axes.titlesize": 11,
@@ -80,6 +81,8 @@ def stacked_shares(shares: pd.DataFrame, ax: Axes) -> None:
 
 def label_lines(ax: Axes) -> None:
     """Write each line's label at its right end, in place of a legend. Set the scales first."""
+    from matplotlib import colors
+
     lines = [line for line in ax.lines if not str(line.get_label()).startswith("_")]
     ax.figure.figure.draw_without_rendering()  # settles the layout; a subfigure cannot
     ends = np.array([np.asarray(line.get_xydata())[-1] for line in lines]).reshape(-1, 2)
@@ -90,7 +93,9 @@ def label_lines(ax: Axes) -> None:
     slack = heights[order] - room
     pushed_up, pushed_down = np.maximum.accumulate(slack), np.minimum.accumulate(slack[::-1])[::-1]
     for line, shift in zip(order, (pushed_up + pushed_down) / 2 - slack, strict=True):
-        _write_beside(ax, str(lines[line].get_label()), ends[line, 0], ends[line, 1], shift)
+        # A darker shade of the line's colour: the lightest lines would be unreadable as text.
+        color = colors.to_hex(0.65 * np.array(colors.to_rgb(lines[line].get_color())))
+        _write_beside(ax, str(lines[line].get_label()), ends[line, 0], ends[line, 1], shift, color)
 
 
 def mark_simulated(figure: Figure) -> None:
@@ -98,7 +103,9 @@ def mark_simulated(figure: Figure) -> None:
     figure.suptitle("Simulated data", x=0.995, ha="right", size=9, style="italic", color="#555555")
 
 
-def _write_beside(ax: Axes, text: str, x: float, y: float, shift: float = 0) -> None:
+def _write_beside(
+    ax: Axes, text: str, x: float, y: float, shift: float = 0, color: str = _INK
+) -> None:
     ax.annotate(
         text,
         (x, y),
@@ -106,6 +113,7 @@ def _write_beside(ax: Axes, text: str, x: float, y: float, shift: float = 0) -> 
         textcoords="offset points",
         va="center",
         size=9,
+        color=color,
         annotation_clip=False,
         parse_math=False,
     )

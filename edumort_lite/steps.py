@@ -90,12 +90,15 @@ def midpoints(shares: pd.DataFrame) -> pd.DataFrame:
 
 def r_squared(ratios: pd.DataFrame, midpoints: pd.DataFrame, *, log: bool = True) -> pd.Series:
     """Step 3: R-squared at each age of the log ratios on the midpoints (or the plain ratios)."""
-    return pd.Series(_line(ratios, midpoints, log)[2], ratios.index, name="r_squared")
+    x, y = _points(ratios, midpoints, log)
+    alpha, beta = _gradient.fit_line(x, y)
+    explained = _gradient.r_squared(y, alpha[:, None] + beta[:, None] * x)
+    return pd.Series(explained, ratios.index, name="r_squared")
 
 
 def fit(ratios: pd.DataFrame, midpoints: pd.DataFrame) -> pd.DataFrame:
     """Step 4: the least-squares ``alpha`` and ``beta`` of ln(ratio) = alpha + beta * midpoint."""
-    alpha, beta, _ = _line(ratios, midpoints, log=True)
+    alpha, beta = _gradient.fit_line(*_points(ratios, midpoints, log=True))
     return pd.DataFrame({"alpha": alpha, "beta": beta}, ratios.index)
 
 
@@ -129,9 +132,7 @@ def life_expectancies(
     return pd.Series(result["life_expectancy"].to_numpy(), rates.columns, name="life_expectancy")
 
 
-def _line(
-    ratios: pd.DataFrame, midpoints: pd.DataFrame, log: bool
-) -> tuple[Floats, Floats, Floats]:
+def _points(ratios: pd.DataFrame, midpoints: pd.DataFrame, log: bool) -> tuple[Floats, Floats]:
     y = _not_negative(ratios, "ratios")
     midpoints = _aligned(midpoints, ratios, "midpoints", "ratios")
     x = _not_negative(midpoints, "midpoints")
@@ -140,7 +141,7 @@ def _line(
         raise InputError("A line needs two or more categories with different midpoints.")
     if log:
         _reject(ratios, y == 0, "ratios", "zero has no logarithm; regroup_by_rank can fit it")
-    return _gradient.fit_line(x, np.log(y) if log else y)
+    return x, np.log(y) if log else y
 
 
 def _tidy(like: pd.DataFrame, deaths: Floats, exposure: Floats) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pytest
 import edumort_lite as em
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+REAL_DATA = (em.datasets.us_by_education, em.hendi_article.finnish_counts)
 
 
 def pytest_addoption(parser):
@@ -20,8 +21,8 @@ class WholeRun:
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_modifyitems(self, items):
         for item in items:
-            if item.path.suffix == ".ipynb" and needs_us_data(item.path) and why_no_us_data():
-                item.add_marker(pytest.mark.skip(reason=why_no_us_data()))
+            if item.path.suffix == ".ipynb" and (reason := missing_data(item.path)):
+                item.add_marker(pytest.mark.skip(reason=reason))
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item):
@@ -36,24 +37,35 @@ def pytest_configure(config):
 
 
 @cache
-def needs_us_data(notebook):
-    return "datasets.us_by_education(" in notebook.read_text(encoding="utf-8")
-
-
-@cache
-def why_no_us_data():
+def why_unavailable(loader):
     try:
-        em.datasets.us_by_education()
+        loader()
     except em.DataUnavailableError as error:
         return str(error)
     return None
 
 
+@cache
+def missing_data(notebook):
+    text = notebook.read_text(encoding="utf-8")
+    needed = [loader for loader in REAL_DATA if f"{loader.__name__}(" in text]
+    return next(filter(None, map(why_unavailable, needed)), None)
+
+
+def load_or_skip(loader):
+    if reason := why_unavailable(loader):
+        pytest.skip(reason)
+    return loader()
+
+
 @pytest.fixture(scope="session")
 def us():
-    if why_no_us_data():
-        pytest.skip(why_no_us_data())
-    return em.datasets.us_by_education()
+    return load_or_skip(em.datasets.us_by_education)
+
+
+@pytest.fixture(scope="session")
+def finland():
+    return load_or_skip(em.hendi_article.finnish_counts)
 
 
 @pytest.fixture(scope="session")

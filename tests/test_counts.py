@@ -141,3 +141,21 @@ def test_results_keep_the_types_and_order_of_the_strata(counts):
     result = em.life_expectancy(counts.astype({"sex": sex}))
     assert result["sex"].dtype == sex
     assert result["sex"].tolist() == ["male"] * 3 + ["female"] * 3
+
+
+def test_group_ages_agrees_with_groupby(counts):
+    wider = counts.assign(age=np.select([counts["age"] < 45, counts["age"] < 70], [30, 45], 70))
+    expected = wider.groupby(["sex", "education", "age"], as_index=False).sum()
+    pd.testing.assert_frame_equal(em.group_ages(counts, [30, 45, 70]), expected)
+    with_causes = em.group_ages(by_cause(with_widths(counts)), [30, 45, 70])
+    assert set(with_causes["width"]) == {15, 25, np.inf}
+    pd.testing.assert_frame_equal(em.pool(with_causes, "cause").drop(columns="width"), expected)
+
+
+@pytest.mark.parametrize(
+    ("starts", "message"),
+    [([40, 60], "ages below 40"), ([30, 42], "starts at 42"), ([60, 30], "rising"), ([], "rising")],
+)
+def test_group_ages_never_drops_or_splits_a_group(counts, starts, message):
+    with pytest.raises(em.InputError, match=message):
+        em.group_ages(counts, starts)

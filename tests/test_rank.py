@@ -21,7 +21,7 @@ def rates(table):
 def test_agrees_with_polyfit_and_numerical_integration(counts):
     segments = [(0.79, 1), (0, 0.34), (0, 1)]
     result = em.regroup_by_rank(counts, segments)
-    fits = em.fit_gradient(counts).set_index(["sex", "age"])
+    fits = em.fit_gradient(counts).set_index(["sex", "age"])[["alpha", "beta", "r_squared"]]
     for (sex, age), cell in counts.groupby(["sex", "age"]):
         share = cell["exposure"] / cell["exposure"].sum()
         midpoint, overall = share.cumsum() - share / 2, rates(cell.sum().to_frame().T)[0]

@@ -49,7 +49,7 @@ def test_check_shows_printed_above_computed(capsys):
         (3, pd.DataFrame(), "some rows"),
         (3, pd.DataFrame({"10": [1]}, ["30-34"]), "prints nothing"),
         (5, pd.DataFrame({"alpha": [1]}, ["e30"]), "prints nothing"),
-        (6, pd.DataFrame({"1": [1]}), "1, 2, 3, 4, 5"),
+        (6, pd.DataFrame({"1": [1]}), "choose from Table 1, Table 2"),
     ],
 )
 def test_check_cannot_pass_by_comparing_nothing(table, computed, message):
@@ -61,7 +61,8 @@ def test_the_csv_is_the_registry_and_may_replace_an_earlier_one(tmp_path, capsys
     path = tmp_path / "report.csv"
     assert [main(["check", "--csv", str(path)]) for _ in range(2)] == [0, 0]
     assert " 0 failed" in capsys.readouterr().out
-    pd.testing.assert_frame_equal(pd.read_csv(path, dtype={"published": str}), em.report.checks())
+    written = pd.read_csv(path, dtype={"published": str}).fillna({"note": ""})
+    pd.testing.assert_frame_equal(written, em.report.checks())
 
 
 @pytest.mark.parametrize("name", ["mine.csv", "no/such/folder.csv", "."])

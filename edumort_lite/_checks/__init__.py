@@ -1,0 +1,1 @@
+"""One module for each source: its printed numbers, and how each is checked."""

@@ -1,0 +1,78 @@
+"""Rows of labels, such as a table's strata: numbering them, pairing them and naming them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ._errors import InputError
+from ._types import Floats, Integers
+
+
+def describe(labels: pd.DataFrame, row: int) -> str:
+    """One row of labels in words, such as ``sex=female, year=1992``."""
+    return ", ".join(f"{column}={labels[column].iloc[row]}" for column in labels.columns)
+
+
+def group_rows(labels: pd.DataFrame) -> tuple[Integers, pd.DataFrame]:
+    """Number the distinct rows in sorted order; give each row's number, and the distinct rows."""
+    group = np.zeros(len(labels), dtype=np.intp)
+    for column in labels.columns:
+        group = subdivide(group, labels[column])
+    return group, labels.take(one_member(group)).reset_index(drop=True)
+
+
+def subdivide(group: Integers, values: "pd.Series | Floats | Integers") -> Integers:
+    codes, distinct = pd.factorize(values, sort=True)
+    pair = group * len(distinct) + codes
+    if pair.max() > 4 * len(pair):
+        return pd.factorize(pair, sort=True)[0]
+    # Most pairs occur, as in a full table, and counting them is faster than hashing.
+    return np.asarray((np.cumsum(np.bincount(pair) > 0) - 1)[pair])
+
+
+def one_member(group: Integers) -> Integers:
+    """The position of some row of each group."""
+    member = np.empty(group.max() + 1, dtype=np.intp)
+    member[group] = np.arange(len(group))
+    return member
+
+
+def place_in_group(group: Integers, subgroup: Integers) -> Integers:
+    """0 for each group's first subgroup, 1 for its second, and so on."""
+    sizes = np.bincount(group[one_member(subgroup)])
+    return subgroup - (np.cumsum(sizes) - sizes)[group]
+
+
+def require_stratum(labels: pd.DataFrame, column: str, *values: object) -> None:
+    if column not in labels.columns:
+        raise InputError(f"Cannot compare along '{column}': choose from {list(labels.columns)}.")
+    present = labels[column].drop_duplicates().tolist()
+    for value in values:
+        if value not in present:
+            raise InputError(f"Column '{column}' has no value {value!r}: choose from {present}.")
+
+
+def counterparts(labels: pd.DataFrame, column: str, value: object) -> Integers:
+    """For each row, the position of the row that is the same but for ``value`` in ``column``."""
+    group, _ = group_rows(labels.drop(columns=column))
+    chosen = np.flatnonzero(labels[column].isin([value]))
+    position = np.full(group.max() + 1, -1)
+    position[group[chosen]] = chosen
+    if (alone := position[group] < 0).any():
+        raise InputError(
+            f"({describe(labels, int(alone.argmax()))}) has no counterpart with {column}={value}. "
+            "Add one, or keep only the rows and columns that can be compared."
+        )
+    return position[group]
+
+
+def beside(
+    labels: pd.DataFrame, columns: Mapping[str, "Floats | Integers | pd.Categorical"]
+) -> pd.DataFrame:
+    """A result table: the labels, then the new columns."""
+    clashes = [name for name in columns if name in labels.columns]
+    if clashes:
+        raise InputError(f"The result needs the column names {clashes}: rename or drop yours.")
+    labels = labels.reset_index(drop=True)
+    return pd.DataFrame({**{name: labels[name] for name in labels.columns}, **columns}, copy=False)
