@@ -15,6 +15,12 @@ parts:
       - file: notebooks/step-6-quantile-rates
       - file: notebooks/step-7-life-expectancy
       - file: notebooks/united-states
+  - caption: Beyond the example
+    chapters:
+      - file: notebooks/choosing-an-estimator
+      - file: notebooks/how-sure-are-we
+      - file: notebooks/counterfactuals
+      - file: notebooks/as-published
   - caption: Look up
     chapters:
       - file: book/report

@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
-from edumort_lite import _printed, report
+from edumort_lite import _compare, report
 
 checks = cache(report.checks)
 
@@ -20,7 +20,7 @@ class Summary(SphinxDirective):
 
     def run(self) -> list[Any]:
         self.env.note_reread()
-        return [_table(report._summary(checks()).to_html(index=False, border=0))]
+        return [_table(report._summary(checks()).set_index(["source", "table"]).to_html(border=0))]
 
 
 class Comparison(SphinxDirective):
@@ -40,7 +40,19 @@ class Comparison(SphinxDirective):
         cells = cells[cells["column"].str.contains(self.options.get("columns", ""))]
         if cells.empty:
             raise self.error(f"The registry has no {table} of {source}.")
-        return [_table(_printed.side_by_side(cells).to_html(border=0))]
+        rows = [_compare.Check(*row) for row in cells.to_numpy()]
+        if table == "Text":
+            listed = cells.assign(computed=[_compare.computed_text(row) for row in rows])
+            columns = ["row", "published", "computed", "status", "note"]
+            listed = listed[columns].set_axis(["figure", "printed", *columns[2:]], axis=1)
+            return [_table(listed.to_html(index=False, border=0, classes="listing"))]
+        mixed = cells["status"].nunique() > 1
+        shown = _compare.side_by_side(rows, _with_status if mixed else _compare.computed_text)
+        return [_table(shown.to_html(border=0))]
+
+
+def _with_status(check: _compare.Check) -> str:
+    return f"{_compare.computed_text(check)} {check.status[0]}"
 
 
 def _table(markup: str) -> Any:  # noqa: ANN401 (docutils has no types)
