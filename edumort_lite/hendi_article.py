@@ -44,7 +44,7 @@ def approximate_totals(counts: pd.DataFrame) -> pd.DataFrame:
 
 
 def calibrate(counts: pd.DataFrame, sex: str) -> pd.DataFrame:
-    """A guess at the unpublished ``alpha`` and ``beta`` of 1971-75, for each age group.
+    """A guess at the untabulated ``alpha`` and ``beta`` of 1971-75, for each age group.
 
     We assume that beta = b0 * exp(k * t) in age group t = 0, 1, ..., and that alpha makes the
     ratios average 1. Then b0 and k are fitted to the five quintiles printed for 1971-75.
@@ -77,7 +77,7 @@ def calibrate(counts: pd.DataFrame, sex: str) -> pd.DataFrame:
 def approximate_table_3(counts: pd.DataFrame) -> pd.DataFrame:
     """Table 3's quintiles: the gradient from ``calibrate`` on every period's HMD rates.
 
-    Each period is then shifted by its printed total less HMD's, since the populations differ.
+    Each period is then shifted by its printed total less HMD's, since the sources differ.
     """
     totals, blocks = printed(3), []
     for sex in _SEXES.values():

@@ -131,7 +131,7 @@ def _text(tables: _Tables) -> dict[str, Check]:
                     formula, one, other = formulas[figure]
                     note = f"From the changes in the gap in {one.table} and {other.table}"
                     found[label] = cell.follows(formula, one.published, other.published, note=note)
-                elif figure.endswith("effect (%)"):
+                elif figure.endswith(("effect (%)", "percentile of average mortality")):
                     found[label] = cell._replace(note=_NEEDS[country])
 
     # A known discrepancy must be derived too: it fails if it is not the one that we explain.
