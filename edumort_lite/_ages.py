@@ -6,14 +6,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from ._errors import InputError
+from ._types import Floats
 
 _LABEL = re.compile(r"(\d+)(?:\s*[-\N{EN DASH}]\s*(\d+)|\s*(\+))?")
 
 
-def age_label(age: float, width: float) -> str:
-    if np.isinf(width):
-        return f"{age:g}+"
-    return f"{age:g}" if width == 1 else f"{age:g}-{age + width - 1:g}"
+def age_labels(ages: Floats, widths: Floats) -> list[str]:
+    labels = [
+        f"{age:g}+" if np.isinf(width) else f"{age:g}-{age + width - 1:g}"
+        for age, width in zip(ages, widths, strict=True)
+    ]
+    # A single year is a bare number, except at the end, where that would read as an open group.
+    return [f"{ages[i]:g}" if widths[i] == 1 else labels[i] for i in range(len(ages) - 1)] + labels[
+        -1:
+    ]
 
 
 def read_age_labels(labels: Iterable[object]) -> dict[str, list[float]]:

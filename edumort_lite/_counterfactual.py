@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ._errors import InputError, warn
-from ._fit import Fit, by_category, fit
+from ._fit import EXTREME_SLOPE, Fit, by_category, deaths_without_exposure, fit
 from ._grid import require_same_ages
 from ._labels import beside, counterparts, require_stratum
-from ._life_table import expectancies
+from ._life_table import expectancies, groups_between
 from ._nax import Nax
 from ._rank import by_segment
 from ._segments import SegmentsArgument, read_segments
@@ -52,9 +52,12 @@ def counterfactual(
     alpha, beta = model.alpha[position], model.beta[position]
 
     no_gradient = np.isnan(beta) & grid.present & (grid.deaths.sum(axis=-1) != 0)
-    undefined = model.undefined[position] | no_gradient
+    undefined = model.undefined[position] | no_gradient | deaths_without_exposure(grid)
     if (unreported := undefined & ~model.undefined[position]).any():
-        warn(f"The result is NaN where the reference has no deaths: {grid.places(unreported)}.")
+        warn(
+            "The result is NaN where a category has deaths without exposure, or the reference has "
+            f"no deaths: {grid.places(unreported)}."
+        )
     return by_segment(grid, Fit(alpha, beta, undefined), wanted).to_counts()
 
 
@@ -101,13 +104,22 @@ def split_gap_change(
     first, last = (counterparts(grid.keys, column, value) for value in (start, end))
     require_same_ages(grid, first)
     pairs = np.unique(np.stack([first, last]), axis=1)
+    counted = groups_between(grid, from_age, to_age)
     model = fit(grid, method)
+    extreme = np.abs(model.beta) > EXTREME_SLOPE
+    if (extreme & counted).any():
+        warn(f"The split is NaN where a slope is extreme: {grid.places(extreme & counted)}.")
+    unusable = extreme | model.undefined
+    # An age without deaths has no gradient, so we take it to be the other end's: no change.
+    other_end = np.where(first == np.arange(len(first)), last, first)
+    own = np.where(unusable, 0, [model.alpha, model.beta])
+    alphas, betas = np.nan_to_num(np.where(np.isnan(own), own[:, other_end], own))
 
     # All eight mixtures of the start's and the end's ingredients, in one set of life tables.
     overall, alpha, beta = (pairs[list(ends)].ravel() for ends in zip(*_MIXTURES, strict=True))
-    unusable = ~np.isfinite(model.beta)
-    mixed = Fit(model.alpha[alpha], model.beta[beta], unusable[alpha] | unusable[beta])
-    years = expectancies(by_segment(grid.take(overall), mixed, wanted), from_age, to_age, nax)
+    mixed = Fit(alphas[alpha], betas[beta], model.undefined[overall])
+    segmented = by_segment(grid.take(overall), mixed, wanted)
+    years = expectancies(segmented, counted[overall.repeat(len(wanted.labels))], nax)
     years = years.reshape(len(_MIXTURES), pairs.shape[1], len(wanted.labels))
     gap = dict(zip(_MIXTURES, years[..., -1] - years[..., 0], strict=True))
 
@@ -118,6 +130,7 @@ def split_gap_change(
             before, moved[effect] = gap[tuple(moved)], 1
             contribution[:, effect] += (gap[tuple(moved)] - before) / 6
 
+    contribution[(unusable & counted)[pairs].any(axis=(0, 2))] = np.nan
     keys = grid.keys.drop(columns=column).take(pairs[0].repeat(3))
     effects = pd.Categorical(_EFFECTS * pairs.shape[1], _EFFECTS)
     return beside(keys, {"effect": effects, "contribution": contribution.ravel()})

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ._errors import InputError
 from ._labels import describe
+from ._segments import require_partition
 from ._types import Flags, Floats
 
 REQUIRED = ("age", "deaths", "exposure")
@@ -90,6 +91,7 @@ def require_ordered_education(counts: pd.DataFrame) -> None:
             ". Use integer codes, or pd.Categorical(counts['education'], "
             "categories=[lowest, ..., highest], ordered=True)."
         )
+    require_partition(counts["education"])
 
 
 def read_numbers(counts: pd.DataFrame, column: str) -> Floats:

@@ -12,7 +12,7 @@ from ._grid import Grid, gather, to_grid
 from ._types import Flags, Floats
 
 # Mortality that differs e^30-fold from end to end comes from too few deaths, not from a gradient.
-_EXTREME_SLOPE = 30
+EXTREME_SLOPE = 30
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,16 @@ def by_category(counts: pd.DataFrame) -> Grid:
     return grid
 
 
+def deaths_without_exposure(grid: Grid) -> Flags:
+    return np.asarray((~(grid.exposure > 0) & (grid.deaths != 0)).any(axis=-1))
+
+
 @np.errstate(divide="ignore", invalid="ignore")
 def fit(grid: Grid, method: str) -> Fit:
     require_choice("method", method, ("regression", "poisson", "calibration"))
     deaths, occupied = grid.deaths, grid.exposure > 0
     shares, midpoints, ratios = _ranks_and_ratios(grid)
-    undefined = (occupied.sum(axis=-1) < 2) | (~occupied & (deaths != 0)).any(axis=-1)
+    undefined = (occupied.sum(axis=-1) < 2) | deaths_without_exposure(grid)
     has_zero = (occupied & (deaths == 0)).any(axis=-1) & ~undefined
 
     if method == "poisson":
@@ -55,12 +59,15 @@ def fit(grid: Grid, method: str) -> Fit:
     no_model = undefined | (deaths.sum(axis=-1) == 0)
     alpha[no_model] = beta[no_model] = np.nan
 
+    mean_ratio = _mean_ratio(alpha, beta)
     cases = {
         "A category has no deaths, so Poisson likelihood replaces the log regression": (
             has_zero & (method == "regression")
         ),
+        "The fitted deaths are over twice or under half the observed ones, so a small category "
+        "may be steering the fit; try method='poisson'": (mean_ratio > 2) | (mean_ratio < 0.5),
         "Deaths crowd into the lowest or the highest category, so the slope is extreme and they "
-        "go to that end of the ranking; wider age groups would help": np.abs(beta) > _EXTREME_SLOPE,
+        "go to that end of the ranking; wider age groups would help": np.abs(beta) > EXTREME_SLOPE,
         "The result is NaN where fewer than two categories have exposure, or one has deaths "
         "without exposure or undefined counts": undefined & grid.present,
     }
@@ -104,9 +111,13 @@ def fit_gradient(counts: pd.DataFrame, *, method: str = "regression") -> pd.Data
             "beta": beta,
             "r_squared": _gradient.r_squared(np.log(ratios), fitted, 1.0 * (shares > 0)),
             "deviance": np.where(np.isnan(beta), np.nan, deviance),
-            "mean_ratio": _gradient.average_ratio(alpha, beta, np.zeros(1), np.ones(1))[..., 0],
+            "mean_ratio": _mean_ratio(alpha, beta),
         }
     )
+
+
+def _mean_ratio(alpha: Floats, beta: Floats) -> Floats:
+    return _gradient.average_ratio(alpha, beta, np.zeros(1), np.ones(1))[..., 0]
 
 
 def _ranks_and_ratios(grid: Grid) -> tuple[Floats, Floats, Floats]:

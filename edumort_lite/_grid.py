@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from . import _counts
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._labels import beside, describe, group_rows, one_member, place_in_group, subdivide
 from ._types import Flags, Floats, Integers
 
@@ -179,7 +179,7 @@ def _widths_from(age: Floats) -> Floats:
 def _check_age_groups(grid: Grid, counts: pd.DataFrame) -> None:
     # A column of rates or of age labels would turn each row into a life table of its own.
     lone = grid.present.sum(axis=1) == 1
-    if lone.mean() > 0.5 and np.ptp(grid.age[lone, 0]) > 0:
+    if lone.mean() > 0.5 and len(np.unique(grid.age[lone, 0])) > 2:
         strata = [column for column in grid.keys.columns if column != "education"]
         suspects = [
             column
@@ -203,7 +203,13 @@ def _check_age_groups(grid: Grid, counts: pd.DataFrame) -> None:
                     f"An age group {fault} ({grid.places(bad)}): "
                     "correct 'width', or add the missing rows."
                 )
-    elif "education" in grid.keys.columns:
+        return
+    if (too_early := np.isinf(grid.width) & (grid.age < grid.age[:, 0].max())).any():
+        warn(
+            f"Some strata end before others begin, and are read as ending in an open group "
+            f"({grid.places(too_early)}). Drop any column that splits the ages, or give 'width'."
+        )
+    if "education" in grid.keys.columns:
         # Without widths, a missing row would silently widen the age group before it.
         stratum, _ = group_rows(grid.keys.drop(columns="education"))
         require_same_ages(grid, one_member(stratum)[stratum])

@@ -11,7 +11,6 @@ from ._errors import InputError, warn
 from ._grid import require_same_ages, to_grid
 from ._labels import beside, describe, group_rows, place_in_group, subdivide
 from ._results import read_result
-from ._segments import require_partition
 
 
 def standardised_rate(
@@ -40,7 +39,9 @@ def standardised_rate(
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.sum() > 0):
         raise InputError("The standard needs numbers that are not negative and not all zero.")
 
-    rates = np.where(weights > 0, grid.rates, 0)
+    # An age that the standard leaves out cannot matter, unless undefined counts emptied it.
+    emptied = np.isnan(grid.exposure) & (standard is None)
+    rates = np.where((weights > 0) | emptied, grid.rates, 0)
     if np.isnan(rates).any():
         warn(f"The rate is NaN where there is no exposure: {grid.places(np.isnan(rates))}.")
     return grid.by_population({"standardised_rate": rates @ weights / weights.sum()})
@@ -69,7 +70,6 @@ def slope_index(
     labels, names, numbers = read_result(result, value)
     grid = to_grid(counts)
     require_ordered_education(counts)
-    require_partition(grid.keys["education"])
     if len(names) > 1:
         raise InputError(f"The index takes one column of values: choose value= from {names}.")
     if missing := [column for column in grid.keys.columns if column not in labels.columns]:
@@ -94,7 +94,7 @@ def slope_index(
 
     level = place_in_group(stratum, subdivide(stratum, population))
     size, y = np.zeros((2, len(strata), level.max() + 1))
-    size[stratum, level] = grid.exposure.sum(axis=1)[population]
+    size[stratum, level] = np.nansum(grid.exposure, axis=1)[population]
     y[stratum, level] = np.log(numbers[:, 0]) if log else numbers[:, 0]
     lower, upper = _gradient.rank_intervals(size / size.sum(axis=1, keepdims=True))
     intercept, slope = _gradient.fit_line((lower + upper) / 2, y, size)

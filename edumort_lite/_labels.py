@@ -45,7 +45,7 @@ def place_in_group(group: Integers, subgroup: Integers) -> Integers:
 
 
 def require_stratum(labels: pd.DataFrame, column: str, *values: object) -> None:
-    if column not in labels.columns:
+    if column not in list(labels.columns):
         raise InputError(f"Cannot compare along '{column}': choose from {list(labels.columns)}.")
     present = labels[column].drop_duplicates().tolist()
     for value in values:

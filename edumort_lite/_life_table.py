@@ -68,11 +68,11 @@ def life_expectancy(
         The stratum columns and ``education``, then ``life_expectancy``.
     """
     grid = to_grid(counts)
-    return grid.by_population({"life_expectancy": expectancies(grid, from_age, to_age, nax)})
+    years = expectancies(grid, groups_between(grid, from_age, to_age), nax)
+    return grid.by_population({"life_expectancy": years})
 
 
-def expectancies(grid: Grid, from_age: float | None, to_age: float | None, nax: Nax) -> Floats:
-    counted = _groups_between(grid, from_age, to_age)
+def expectancies(grid: Grid, counted: Flags, nax: Nax) -> Floats:
     mx, _, qx, years = _per_entrant(grid, nax)
     _warn_undefined(grid, mx, counted)
     return _survival.years_to_live(qx, years, counted)[:, 0]
@@ -91,7 +91,7 @@ def _ends_closed(grid: Grid) -> Flags:
     return np.asarray(last & np.isfinite(grid.width))
 
 
-def _groups_between(grid: Grid, from_age: float | None, to_age: float | None) -> Flags:
+def groups_between(grid: Grid, from_age: float | None, to_age: float | None) -> Flags:
     start, end = grid.age, grid.age + grid.width
     counted = grid.present
     if from_age is not None:

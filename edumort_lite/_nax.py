@@ -42,7 +42,8 @@ def _given_values(nax: Nax, grid: Grid) -> Floats:
     ages = np.unique(grid.age[grid.present])
     # A plain column of a table has no labels of its own; any other index must hold the ages.
     by_age = isinstance(nax, Mapping) or (
-        isinstance(nax, pd.Series) and not nax.index.equals(pd.RangeIndex(len(nax)))
+        isinstance(nax, pd.Series)
+        and (nax.index.name == "age" or not nax.index.equals(pd.RangeIndex(len(nax))))
     )
     try:
         values = np.asarray(pd.Series(nax).reindex(ages) if by_age else nax, dtype=float)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ._errors import InputError
 from ._grid import gather, to_grid
+from ._segments import require_partition
 from ._types import Floats
 
 
@@ -29,6 +30,8 @@ def pool(counts: pd.DataFrame, over: str | Iterable[str]) -> pd.DataFrame:
     if unknown:
         raise InputError(f"Cannot pool over {unknown}: choose from {allowed}.")
 
+    if "education" in columns:
+        require_partition(grid.keys["education"], gaps_allowed=True)
     if "cause" in columns:
         grid = replace(grid, deaths_by_cause=grid.deaths[..., None], causes=None)
     if "age" in columns:

@@ -48,7 +48,10 @@ def resample(
     grid = to_grid(counts)
     if "replicate" in grid.keys.columns:
         raise InputError("This table already has a column 'replicate': resample the observed one.")
-    rng = np.random.default_rng(seed)
+    try:
+        rng = np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}.") from error
     shape = (replicates, *grid.exposure.shape)
 
     observed = np.nan_to_num(grid.deaths)
@@ -82,15 +85,22 @@ def _binomial(rng: np.random.Generator, grid: Grid, poisson: Floats) -> tuple[Fl
     years_missed = n - _survival.midpoint_ax(deaths / exposure, n)  # by each death, in the group
     entrants = np.ceil(np.maximum((exposure + years_missed * deaths) / n, deaths))
     entrants = np.where(drawn_here, entrants, 1).astype(np.int64)
-    drawn = rng.binomial(entrants, np.where(drawn_here, deaths / entrants, 0), poisson.shape)
+    probability = np.where(drawn_here, deaths / entrants, 0)
+    if (probability > 0.8).any():
+        warn(
+            "Nearly everyone who enters dies, so binomial draws understate the uncertainty "
+            f"({grid.places(probability > 0.8)}). Use deaths='poisson', or narrower age groups."
+        )
+    drawn = rng.binomial(entrants, probability, poisson.shape)
     lived = (n * entrants - years_missed * drawn) / (n * entrants - years_missed * deaths)
     return np.where(drawn_here, drawn, poisson), exposure * np.where(drawn_here, lived, 1)
 
 
 def _split_off_errors(counts: pd.DataFrame, column: str) -> tuple[pd.DataFrame, Floats]:
-    _counts.check_columns(counts.drop(columns=column, errors="ignore"))
-    if column not in counts.columns or column in _counts.RESERVED:
-        raise InputError(f"exposure_se={column!r} must name an extra column of the counts table.")
+    extra = [name for name in getattr(counts, "columns", []) if name not in _counts.RESERVED]
+    if not isinstance(column, str) or column not in extra:
+        raise InputError(f"exposure_se must name an extra column of the counts table: {extra}.")
+    _counts.check_columns(counts.drop(columns=column))
     errors = _counts.read_numbers(counts, column)
     bad = ~(np.isfinite(errors) & (errors >= 0))
     _counts.reject_rows(counts, bad, column, "a standard error is finite and not negative")

@@ -48,13 +48,16 @@ def read_segments(segments: SegmentsArgument) -> Segments:
     return Segments(lower, upper, labels)
 
 
-def require_partition(education: pd.Series) -> None:
+def require_partition(education: pd.Series, *, gaps_allowed: bool = False) -> None:
     """If these groups are segments, they must run from rank 0 to 1 without a gap or an overlap."""
     labels = education.drop_duplicates().sort_values().tolist()
-    bounds = [re.fullmatch(r"([\d.]+)-([\d.]+)%", str(label)) for label in labels]
-    pairs = [match.groups() for match in bounds if match]
-    if len(pairs) == len(labels) and [*(a for a, _ in pairs), "100"] != [
-        "0",
-        *(b for _, b in pairs),
-    ]:
-        raise InputError(f"The segments {labels} must cover the ranking once, from lowest up.")
+    bounds = [re.fullmatch(r"(\d+\.?\d*)-(\d+\.?\d*)%", str(label)) for label in labels]
+    pairs = [(float(match[1]), float(match[2])) for match in bounds if match]
+    if len(pairs) < len(labels):
+        return
+    starts, ends = zip(*(sorted(pairs) if gaps_allowed else pairs), strict=True)
+    gaps = np.subtract([*starts, 100], [0, *ends])
+    # Other people's labels, such as 1-20% and 21-40%, skip a point without leaving anyone out.
+    if gaps.min() < 0 or (gaps.max() > 1 and not gaps_allowed):
+        fault = "overlap" if gaps_allowed else "do not cover the ranking once, from the lowest up"
+        raise InputError(f"The segments {labels} {fault}: use the categories, or equal segments.")

@@ -5,13 +5,14 @@ These work on tables shaped like the appendix's: a row for each age group (``"30
 for learning and checking; ``regroup_by_rank`` does Steps 1-6 for many strata at once.
 """
 
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from . import _gradient
-from ._ages import age_label, read_age_labels
+from ._ages import age_labels, read_age_labels
 from ._counts import require_ordered_education
 from ._errors import InputError
 from ._grid import gather, to_grid
@@ -55,7 +56,7 @@ def from_counts(counts: pd.DataFrame) -> Inputs:
             f"The steps take one stratum, and this table has {len(grid.keys)}: select one value "
             f"of {list(grid.keys.columns)}, or pool over them."
         )
-    ages = pd.Index(list(map(age_label, grid.age[0], grid.width[0])), name="age")
+    ages = pd.Index(age_labels(grid.age[0], grid.width[0]), name="age")
     categories = pd.Index(by_category.keys["education"].tolist(), name="education")
     deaths = pd.DataFrame(grid.deaths[0], ages, categories)
     exposure = pd.DataFrame(grid.exposure[0], ages, categories)
@@ -68,8 +69,8 @@ def to_counts(
     shares: pd.DataFrame, rates: pd.DataFrame, *, exposure: float = 100_000
 ) -> pd.DataFrame:
     """Step 0 in reverse: a counts table with ``exposure`` person-years in every age group."""
-    if not 0 < exposure < np.inf:
-        raise InputError(f"exposure must be a positive number of person-years, not {exposure}.")
+    if not isinstance(exposure, Real) or not 0 < exposure < np.inf:
+        raise InputError("exposure must be one positive number: the person-years at every age.")
     person_years = exposure * _shares(shares)
     deaths = person_years * _not_negative(_aligned(rates, shares, "rates", "shares"), "rates")
     return _tidy(shares, deaths, person_years)

@@ -82,15 +82,37 @@ def test_a_reference_without_deaths_lends_no_gradient(counts):
     with pytest.warns(em.DataWarning, match="reference has no deaths: age 30 of sex=male"):
         result = em.counterfactual(counts, "sex", "female", method="poisson")
     assert result["deaths"].isna().equals(result.eval("sex == 'male' and age == 30"))
-    with pytest.warns(em.DataWarning, match="NaN"):
-        split = em.split_gap_change(counts, "sex", "female", "male", method="poisson")
-    assert split["contribution"].isna().all()
+
+
+def test_deaths_without_exposure_are_undefined_in_the_borrower_too(counts):
+    counts.loc[counts.eval("sex == 'male' and age == 50 and education == 1"), "exposure"] = 0
+    with pytest.warns(em.DataWarning, match="without exposure.*age 50 of sex=male"):
+        assert em.counterfactual(counts, "sex", "female")["deaths"].isna().sum() == 5
+
+
+@pytest.mark.parametrize("sexes", [["male"], ["female", "male"]])
+def test_the_split_still_sums_when_an_age_has_no_deaths(unlike, sexes):
+    unlike.loc[(unlike["age"] == 30) & unlike["sex"].isin(sexes), "deaths"] = 0
+    years = em.life_expectancy(em.regroup_by_rank(unlike, method="poisson"))
+    gaps = em.difference(years, "education", "0-20%", "80-100%")["life_expectancy"]
+    split = em.split_gap_change(unlike, "sex", "female", "male", method="poisson")
+    assert split["contribution"].sum() == pytest.approx(gaps[1] - gaps[0])
+
+
+def test_an_extreme_slope_spoils_the_split_only_inside_the_age_range(counts):
+    counts.loc[counts.eval("sex == 'male' and age == 30 and education > 1"), "deaths"] = 0
+    with pytest.warns(em.DataWarning, match="extreme.*age 30 of sex=male"):
+        whole = em.split_gap_change(counts, "sex", "female", "male")
+        later = em.split_gap_change(counts, "sex", "female", "male", from_age=35)
+    assert whole["contribution"].isna().all()
+    assert later["contribution"].notna().all()
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda t: em.counterfactual(t, "year", 1992), r"choose from \['sex'\]"),
+        (lambda t: em.counterfactual(t, ["sex"], "male"), "choose from"),
         (lambda t: em.counterfactual(t, "sex", "women"), r"\['female', 'male'\]"),
         (lambda t: em.counterfactual(t.assign(area=t["sex"]), "sex", "male"), "no counterpart"),
         (

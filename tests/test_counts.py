@@ -159,3 +159,23 @@ def test_group_ages_agrees_with_groupby(counts):
 def test_group_ages_never_drops_or_splits_a_group(counts, starts, message):
     with pytest.raises(em.InputError, match=message):
         em.group_ages(counts, starts)
+
+
+def test_a_column_that_splits_the_ages_is_pointed_out(counts):
+    with pytest.warns(em.DataWarning, match="end before others begin.*age 60"):
+        em.life_table(counts.assign(retired=counts["age"] >= 65))
+
+
+def test_segments_are_pooled_or_ranked_only_where_that_is_meaningful(counts):
+    ends = em.regroup_by_rank(counts, [(0.8, 1), (0, 0.2)])
+    assert em.pool(ends, "education")["exposure"].sum() == pytest.approx(
+        0.4 * counts["exposure"].sum()
+    )
+    with pytest.raises(em.InputError, match="cover the ranking"):
+        em.fit_gradient(ends)
+    with pytest.raises(em.InputError, match="overlap"):
+        em.pool(em.regroup_by_rank(counts, [(0, 0.2), (0, 1)]), "education")
+    thirds = pd.Categorical.from_codes(
+        counts["education"] - 1, ["1-33%", "34-66%", "67-100%"], True
+    )
+    assert em.fit_gradient(counts.assign(education=thirds)).equals(em.fit_gradient(counts))

@@ -95,3 +95,9 @@ def test_sparse_tables_give_finite_rates_and_do_not_depend_on_their_company(meth
     assert np.isfinite(together["deaths"]).all()
     assert (together["deaths"] >= 0).all()
     pd.testing.assert_frame_equal(together[:50], alone)
+
+
+@pytest.mark.parametrize("method", ["regression", "calibration"])
+def test_a_tiny_category_that_takes_over_the_fit_is_pointed_out(method):
+    with pytest.warns(em.DataWarning, match="over twice"):
+        em.regroup_by_rank(one_age([3000, 1, 1500], [3e5, 3, 3e5]), method=method)

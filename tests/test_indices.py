@@ -83,3 +83,13 @@ def test_standardised_rate_with_awkward_input(counts):
     counts.loc[0, ["deaths", "exposure"]] = 0
     with pytest.warns(em.DataWarning, match="no exposure"):
         assert em.standardised_rate(counts)["standardised_rate"].isna().sum() == 1
+
+
+def test_an_undefined_age_spoils_a_rate_but_not_an_index_that_stops_before_it(counts):
+    women = counts.query("sex == 'female'")
+    women = women.assign(exposure=women["exposure"] * ~women.eval("age == 85 and education > 1"))
+    with pytest.warns(em.DataWarning, match="fewer than two"):
+        halves = em.regroup_by_rank(women, 2)
+    with pytest.warns(em.DataWarning, match="age 85"):
+        assert em.standardised_rate(halves)["standardised_rate"].isna().all()
+    assert em.slope_index(em.life_expectancy(halves, to_age=85), halves)["sii"].item() > 0

@@ -176,6 +176,11 @@ def test_given_nax_in_every_form():
     assert expectancy(table, nax=2.5) == expectancy(table, nax="midpoint")
 
 
+def test_a_series_indexed_by_age_from_zero_is_read_by_age():
+    nax = pd.Series([0.1, 0.4, 0.6]).rename_axis("age")
+    assert em.life_table(from_rates([1, 2, 3], 0.05), nax=nax)["ax"].tolist() == [0.4, 0.6, 20]
+
+
 def test_given_nax_is_never_replaced_in_silence():
     with pytest.warns(em.DataWarning, match="no survivors.*age 90"):
         life = em.life_table(from_rates([90, 95], [0.5, 0.6]), nax=2.5)

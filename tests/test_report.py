@@ -98,7 +98,8 @@ def test_both_the_command_and_nbval_notice_a_change(tmp_path, file, old, new, no
     (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
 
     def run(*arguments):
-        variables = {**os.environ, "PYTHONPATH": str(tmp_path)}
+        # An empty cache, so that the count of failures is the appendix's alone.
+        variables = {**os.environ, "PYTHONPATH": str(tmp_path), "EDUMORT_CACHE": str(tmp_path)}
         command = [sys.executable, "-m", *arguments]
         return subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True)
 

@@ -82,3 +82,9 @@ def test_bad_tables(call, message):
 def test_from_counts_never_pools_strata(counts):
     with pytest.raises(em.InputError, match=r"has 2.*'sex'"):
         steps.from_counts(counts)
+
+
+def test_a_closed_last_single_year_stays_closed(counts):
+    single = counts.query("sex == 'male'").assign(age=lambda t: t["age"] // 5, width=1)
+    with pytest.raises(em.InputError, match="to_age=18"):
+        steps.life_expectancies(steps.from_counts(single).rates)

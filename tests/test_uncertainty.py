@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,7 +81,8 @@ def test_awkward_cells_survive(kind):
             "exposure": [50, 0, np.nan, 10, 0.1, 1],
         }
     )
-    draws = em.resample(table, 200, seed=4, deaths=kind)
+    with pytest.warns(match="understate.*age 95") if kind == "binomial" else nullcontext():
+        draws = em.resample(table, 200, seed=4, deaths=kind)
     em.validate_counts(draws)
     assert (draws.query("age <= 85")["deaths"] == 0).all()
     assert draws.query("age == 90")[["deaths", "exposure"]].isna().all(axis=None)
@@ -175,6 +178,8 @@ RESULT = pd.DataFrame({"sex": list("ffmm"), "replicate": [0, 1] * 2, "ex": [1.0,
     ("call", "message"),
     [
         (lambda: em.resample(cell(), 0), "whole number"),
+        (lambda: em.resample(cell(), seed=1.5), "seed must be"),
+        (lambda: em.resample(cell(), exposure_se=cell()["exposure"]), "must name an extra column"),
         (lambda: em.resample(cell(), deaths="normal"), "'poisson', 'binomial'"),
         (lambda: em.resample(cell(replicate=0)), "already has"),
         (lambda: em.resample(cell(), exposure_se="se"), "must name an extra column"),
