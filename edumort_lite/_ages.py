@@ -12,14 +12,15 @@ _LABEL = re.compile(r"(\d+)(?:\s*[-\N{EN DASH}]\s*(\d+)|\s*(\+))?")
 
 
 def age_labels(ages: Floats, widths: Floats) -> list[str]:
-    labels = [
-        f"{age:g}+" if np.isinf(width) else f"{age:g}-{age + width - 1:g}"
-        for age, width in zip(ages, widths, strict=True)
-    ]
-    # A single year is a bare number, except at the end, where that would read as an open group.
-    return [f"{ages[i]:g}" if widths[i] == 1 else labels[i] for i in range(len(ages) - 1)] + labels[
-        -1:
-    ]
+    labels = []
+    for age, width in zip(ages, widths, strict=True):
+        if np.isinf(width):
+            labels.append(f"{age:g}+")
+        elif width == 1 and age != ages[-1]:  # a bare last age would read back as an open group
+            labels.append(f"{age:g}")
+        else:
+            labels.append(f"{age:g}-{age + width - 1:g}")
+    return labels
 
 
 def read_age_labels(labels: Iterable[object]) -> dict[str, list[float]]:

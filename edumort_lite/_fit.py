@@ -124,5 +124,4 @@ def _ranks_and_ratios(grid: Grid) -> tuple[Floats, Floats, Floats]:
     """Steps 0-2: each category's share, midpoint rank and mortality ratio."""
     deaths = grid.deaths
     shares = grid.exposure / grid.exposure.sum(axis=-1, keepdims=True)
-    lower, upper = _gradient.rank_intervals(shares)
-    return shares, (lower + upper) / 2, deaths / deaths.sum(axis=-1, keepdims=True) / shares
+    return shares, _gradient.midpoints(shares), deaths / deaths.sum(axis=-1, keepdims=True) / shares

@@ -20,6 +20,11 @@ def rank_intervals(shares: Floats) -> tuple[Floats, Floats]:
     return upper - shares, upper
 
 
+def midpoints(shares: Floats) -> Floats:
+    lower, upper = rank_intervals(shares)
+    return (lower + upper) / 2
+
+
 @np.errstate(divide="ignore", invalid="ignore")
 def fit_line(x: Floats, y: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:
     """Intercept and slope by least squares. Points with no weight are left out."""

@@ -96,8 +96,8 @@ def slope_index(
     size, y = np.zeros((2, len(strata), level.max() + 1))
     size[stratum, level] = np.nansum(grid.exposure, axis=1)[population]
     y[stratum, level] = np.log(numbers[:, 0]) if log else numbers[:, 0]
-    lower, upper = _gradient.rank_intervals(size / size.sum(axis=1, keepdims=True))
-    intercept, slope = _gradient.fit_line((lower + upper) / 2, y, size)
+    midpoints = _gradient.midpoints(size / size.sum(axis=1, keepdims=True))
+    intercept, slope = _gradient.fit_line(midpoints, y, size)
     slope[(size > 0).sum(axis=1) < 2] = np.nan
     bottom, top = np.exp([intercept, intercept + slope]) if log else (intercept, intercept + slope)
 

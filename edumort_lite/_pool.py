@@ -60,7 +60,7 @@ def group_ages(counts: pd.DataFrame, starts: Sequence[float]) -> pd.DataFrame:
         A counts table with those age groups.
     """
     grid = to_grid(counts)
-    bounds = np.atleast_1d(pd.to_numeric(np.ravel(np.asarray(starts, dtype=object)), "coerce"))
+    bounds = pd.to_numeric(np.ravel(np.asarray(starts, dtype=object)), "coerce")
     if len(bounds) == 0 or not (np.diff(bounds, prepend=-1) > 0).all():
         raise InputError(f"starts must be ages in rising order, not {starts!r}.")
     if (younger := grid.age < bounds[0]).any():

@@ -42,10 +42,10 @@ def resample(
     require_choice("deaths", deaths, ("poisson", "binomial"))
     if not isinstance(replicates, Integral) or isinstance(replicates, bool) or replicates < 1:
         raise InputError(f"replicates must be a whole number, 1 or more, not {replicates!r}.")
-    errors = None
-    if exposure_se is not None:
-        counts, errors = _split_off_errors(counts, exposure_se)
-    grid = to_grid(counts)
+    if exposure_se is None:
+        grid, errors = to_grid(counts), None
+    else:
+        grid, errors = _grid_and_errors(counts, exposure_se)
     if "replicate" in grid.keys.columns:
         raise InputError("This table already has a column 'replicate': resample the observed one.")
     try:
@@ -82,7 +82,7 @@ def resample(
 def _binomial(rng: np.random.Generator, grid: Grid, poisson: Floats) -> tuple[Floats, Floats]:
     deaths, exposure, n = grid.deaths, grid.exposure, grid.width
     drawn_here = np.isfinite(n) & (exposure > 0)
-    years_missed = n - _survival.midpoint_ax(deaths / exposure, n)  # by each death, in the group
+    years_missed = n - _survival.midpoint_ax(grid.rates, n)  # by each death, in the group
     entrants = np.ceil(np.maximum((exposure + years_missed * deaths) / n, deaths))
     entrants = np.where(drawn_here, entrants, 1).astype(np.int64)
     probability = np.where(drawn_here, deaths / entrants, 0)
@@ -96,18 +96,17 @@ def _binomial(rng: np.random.Generator, grid: Grid, poisson: Floats) -> tuple[Fl
     return np.where(drawn_here, drawn, poisson), exposure * np.where(drawn_here, lived, 1)
 
 
-def _split_off_errors(counts: pd.DataFrame, column: str) -> tuple[pd.DataFrame, Floats]:
+def _grid_and_errors(counts: pd.DataFrame, column: str) -> tuple[Grid, Floats]:
     extra = [name for name in getattr(counts, "columns", []) if name not in _counts.RESERVED]
     if not isinstance(column, str) or column not in extra:
         raise InputError(f"exposure_se must name an extra column of the counts table: {extra}.")
-    _counts.check_columns(counts.drop(columns=column))
+    plain = counts.drop(columns=column)
+    grid = to_grid(plain)  # first, so that any fault found below is one of the standard errors
     errors = _counts.read_numbers(counts, column)
     bad = ~(np.isfinite(errors) & (errors >= 0))
     _counts.reject_rows(counts, bad, column, "a standard error is finite and not negative")
-    counts = counts.drop(columns=column)
-    to_grid(counts)  # so that any fault found below is one of the standard errors
     try:
-        return counts, to_grid(counts.assign(deaths=0, exposure=errors)).exposure
+        return grid, to_grid(plain.assign(deaths=0, exposure=errors)).exposure
     except InputError as error:
         raise InputError(f"Column '{column}' must be the same for each cause of a cell.") from error
 

@@ -1,7 +1,6 @@
 """Life-table arithmetic on arrays.
 
-Age is the last axis; any axes may come before it,
-and every array has them all.
+Age is the last axis; any axes may come before it, and every array has them all.
 
 ``mx`` is the death rate, ``n`` the width of the age group (inf if it is open), ``ax`` the years
 lived in the group by those who die in it, and ``qx`` the probability of dying in it.

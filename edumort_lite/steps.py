@@ -85,8 +85,7 @@ def mortality_ratios(rates: pd.DataFrame, overall: pd.Series) -> pd.DataFrame:
 
 def midpoints(shares: pd.DataFrame) -> pd.DataFrame:
     """Step 2: the rank halfway through each category. Rounded shares are rescaled to sum to 1."""
-    lower, upper = _gradient.rank_intervals(_shares(shares))
-    return pd.DataFrame((lower + upper) / 2, shares.index, shares.columns)
+    return pd.DataFrame(_gradient.midpoints(_shares(shares)), shares.index, shares.columns)
 
 
 def r_squared(ratios: pd.DataFrame, midpoints: pd.DataFrame, *, log: bool = True) -> pd.Series:

@@ -1,6 +1,7 @@
 """The article of Hendi, Elo and Martikainen (2021): Tables 1-6 and the figures in its text."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import expm1
 from operator import sub
 from typing import TypeAlias
@@ -28,9 +29,7 @@ def checks() -> Iterator[Check]:
         for number in numbers:
             for key, cell in tables[number].items():
                 yield from_hmd.get((number, key)) or _from_print(cell, number, country, tables)
-    text = _text(tables)
-    for cell in printed_cells(_SOURCE, "Text").values():
-        yield text[cell.row]
+    yield from _text(tables)
 
 
 def _from_hmd(tables: _Tables) -> dict[tuple[int, tuple[str, str]], Check]:
@@ -86,65 +85,75 @@ def _from_print(cell: Check, number: int, country: str, tables: _Tables) -> Chec
     return cell._replace(note=_NEEDS[country])
 
 
-def _text(tables: _Tables) -> dict[str, Check]:
+def _text(tables: _Tables) -> Iterator[Check]:
     quoted = {cell.row: cell for cell in printed_cells(_SOURCE, "Text").values()}
     found = dict(_methods(quoted))
-    for country, (by_category, by_quintile, counterfactual) in _COUNTRIES.items():
-        for sex in ("men", "women"):
-            gap = f"{sex} difference"
-            category, quintile, held = (
-                tables[number][gap, "change"] for number in _COUNTRIES[country]
-            )
-            gains = [
-                cell
-                for (row, column), cell in tables[by_quintile].items()
-                if row.startswith(sex) and row.endswith("%") and column == "change"
-            ]
-            gains.sort(key=lambda cell: float(cell.published))
-            repeats = {
-                "change in category gap": category,
-                "change in quintile gap": quintile,
-                "counterfactual change in gap": held,
-                "the same in the next calculation": held,
-                "smallest quintile gain": gains[0],
-                "largest quintile gain": gains[-1],
-            }
-            for (row, column), cell in tables[by_category].items():
-                if row == gap:
-                    repeats[f"category gap in {column}"] = cell
-            for (row, column), cell in tables[counterfactual].items():
-                if row.startswith(sex):
-                    group = row.split(" ", 1)[1]
-                    name = f"gain of {group}" if column == "change" else f"{group} in {column}"
-                    repeats[f"counterfactual {name}"] = cell
-            formulas = {
-                "smaller by quintile (%)": (lambda c, q: 100 * (1 - q / c), category, quintile),
-                "smaller by quintile (years)": (sub, category, quintile),
-                "widening net of overall decline": (sub, quintile, held),
-            }
-
-            for label, cell in quoted.items():
-                figure = label.partition(f": {country} {sex}, ")[2]
-                if figure in repeats:
-                    found[label] = cell.repeats(repeats[figure])
-                elif figure in formulas:
-                    formula, one, other = formulas[figure]
-                    note = f"From the changes in the gap in {one.table} and {other.table}"
-                    found[label] = cell.follows(formula, one.published, other.published, note=note)
-                elif figure.endswith(("effect (%)", "percentile of average mortality")):
-                    found[label] = cell._replace(note=_NEEDS[country])
-
-    # A known discrepancy must be derived too: it fails if it is not the one that we explain.
+    for country, sex in product(_COUNTRIES, ("men", "women")):
+        found.update(_results(quoted, tables, country, sex))
     label = "Results: Finnish women, the same in the next calculation"
-    top, bottom = (
-        tables[3][f"women {group}", "change"].published for group in ("80-100%", "0-20%")
+    found[label] = _as_discrepancy(found[label], tables)
+    return (found[label] for label in quoted)
+
+
+def _results(
+    quoted: dict[str, Check], tables: _Tables, country: str, sex: str
+) -> Iterator[tuple[str, Check]]:
+    """What the abstract and the text say of one population."""
+    category, quintile, held = (
+        tables[number][f"{sex} difference", "change"] for number in _COUNTRIES[country]
     )
-    explained = quoted[label].against(float(top) - float(bottom), "consistent").status != "failed"
-    found[label] = found[label]._replace(
-        status="discrepancy" if found[label].status == "failed" and explained else "failed",
+    repeats = {
+        "change in category gap": category,
+        "change in quintile gap": quintile,
+        "counterfactual change in gap": held,
+        "the same in the next calculation": held,
+        **_other_quotable_cells(tables, country, sex),
+    }
+    formulas = {
+        "smaller by quintile (%)": (lambda c, q: 100 * (1 - q / c), category, quintile),
+        "smaller by quintile (years)": (sub, category, quintile),
+        "widening net of overall decline": (sub, quintile, held),
+    }
+    for label, cell in quoted.items():
+        figure = label.partition(f": {country} {sex}, ")[2]
+        if figure in repeats:
+            yield label, cell.repeats(repeats[figure])
+        elif figure in formulas:
+            formula, one, other = formulas[figure]
+            note = f"From the changes in the gap in {one.table} and {other.table}"
+            yield label, cell.follows(formula, one.published, other.published, note=note)
+        elif figure.endswith(("effect (%)", "percentile of average mortality")):
+            yield label, cell._replace(note=_NEEDS[country])
+
+
+def _other_quotable_cells(tables: _Tables, country: str, sex: str) -> dict[str, Check]:
+    """Table cells, under the names that ``text.csv`` gives them."""
+    by_category, by_quintile, counterfactual = (
+        [cell for cell in tables[number].values() if cell.row.startswith(sex)]
+        for number in _COUNTRIES[country]
+    )
+    gains = [cell for cell in by_quintile if cell.row.endswith("%") and cell.column == "change"]
+    gains.sort(key=lambda cell: float(cell.published))
+    cells = {"smallest quintile gain": gains[0], "largest quintile gain": gains[-1]}
+    for cell in by_category:
+        if cell.row.endswith("difference"):
+            cells[f"category gap in {cell.column}"] = cell
+    for cell in counterfactual:
+        group = cell.row.split(" ", 1)[1]
+        name = f"gain of {group}" if cell.column == "change" else f"{group} in {cell.column}"
+        cells[f"counterfactual {name}"] = cell
+    return cells
+
+
+def _as_discrepancy(check: Check, tables: _Tables) -> Check:
+    """A known discrepancy must be derived too: it fails if it is not the one that we explain."""
+    top, bottom = (tables[3][f"women {group}", "change"] for group in ("80-100%", "0-20%"))
+    from_quintiles = check.against(float(top.published) - float(bottom.published), "consistent")
+    explained = check.status == "failed" and from_quintiles.status != "failed"
+    return check._replace(
+        status="discrepancy" if explained else "failed",
         note="Table 3 prints -0.4; its rounded changes by quintile give -0.5",
     )
-    return found
 
 
 def _methods(quoted: dict[str, Check]) -> Iterator[tuple[str, Check]]:
